@@ -47,8 +47,8 @@ class Terminal(Unattended):
     def status(self, **values: Any) -> None:
         shown = self._shown
         shown |= values
-        if "trial" in shown and time.monotonic() > self._due and sys.stdout.isatty():
-            self._due = time.monotonic() + 0.5
+        if "trial" in shown and time.perf_counter() > self._due and sys.stdout.isatty():
+            self._due = time.perf_counter() + 0.5
             scores = "".join(f", {label} {v:+.2f}" for label, v in shown.get("scores", {}).items())
             line = f"  trial {shown['trial']} of {shown['trials']}, {shown.get('bytes', 0) / 1e6:.1f} MB"
             print(f"{line}{scores}, {shown.get('marker', '')}"[:78].ljust(78), end="\r", flush=True)
@@ -109,13 +109,13 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Reading", total=None)
-        due = time.monotonic() + 3
+        due = time.perf_counter() + 3
 
         def update(what: str, done: int, total: int) -> None:
             nonlocal due
             bar.update(task, description=escape(what), completed=done, total=total)
-            if not console.is_terminal and time.monotonic() > due:
+            if not console.is_terminal and time.perf_counter() > due:
                 print(f"{what}: {done} of {total}", file=sys.stderr)
-                due = time.monotonic() + 5
+                due = time.perf_counter() + 5
 
         yield update

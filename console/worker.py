@@ -43,9 +43,9 @@ class _Link(Unattended):
 
     def status(self, **values: Any) -> None:
         if "scores" in values:
-            if time.monotonic() < self._due:
+            if time.perf_counter() < self._due:
                 return
-            self._due = time.monotonic() + _STATUS_EVERY_S
+            self._due = time.perf_counter() + _STATUS_EVERY_S
         self._parent.emit(live=values)
 
     def commands(self) -> list[dict[str, str]]:

@@ -169,21 +169,21 @@ def _stream(parent: Parent) -> None:
         _start(session, name)
         outlet = open_outlet(spec)
         parent.report(ready=True, uid=outlet.get_info().uid())
-        heard = time.monotonic()
+        heard = time.perf_counter()
         while not parent.gone:
             time.sleep(_PUSH_EVERY_S)
             data = session.get_board_data() if session.is_prepared() else np.empty(0)
             if data.size:
-                heard = time.monotonic()
+                heard = time.perf_counter()
                 stamps = data[layout["timestamp_channel"]] + (pylsl.local_clock() - time.time())
                 outlet.push_chunk(data[list(channels)].T.astype("float32", "C"), stamps.tolist())
-            elif time.monotonic() - heard > _RESTART_AFTER_S:  # out of range, or switched off
+            elif time.perf_counter() - heard > _RESTART_AFTER_S:  # out of range, or switched off
                 _stop(session)
                 try:
                     _start(session, name)
                 except SelfpacedError:
                     _stop(session)
-                heard = time.monotonic()
+                heard = time.perf_counter()
     finally:
         _stop(session)
 

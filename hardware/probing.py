@@ -31,12 +31,12 @@ def probe(uid: str) -> Probe:
     follower = Follower(uid)
     info, rate = follower.info, follower.info.nominal_srate()
     parts: list[tuple[np.ndarray, np.ndarray]] = []
-    start = time.monotonic()
+    start = time.perf_counter()
     try:
         while True:
             rows, stamps = follower.pull(4096, timeout_s=0.05)
             parts += [(rows, stamps)] if len(stamps) else []
-            count, spent = sum(len(own) for _, own in parts), time.monotonic() - start
+            count, spent = sum(len(own) for _, own in parts), time.perf_counter() - start
             enough = count >= max(2, _LISTEN_S * rate) and (rate or spent > _UNRATED_LISTEN_S)
             if ((clock := follower.clock()) and enough) or spent > _LISTEN_S + _PATIENCE_S:
                 break

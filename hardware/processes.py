@@ -93,10 +93,10 @@ class Child:
             raise SelfpacedError(f"The {self.role} stopped unexpectedly ({cause}).")
 
     def wait_until(self, done: Callable[[Message], Any], timeout_s: float, problem: str) -> None:
-        deadline = time.monotonic() + timeout_s
+        deadline = time.perf_counter() + timeout_s
         self.check()
         while not done(self.status):
-            if time.monotonic() > deadline:
+            if time.perf_counter() > deadline:
                 raise SelfpacedError(problem)
             time.sleep(0.005)
             self.check()

@@ -47,10 +47,10 @@ def record(
     try:
         recorder.wait_ready()
         say(f"Recording {', '.join(info.name() for info in chosen)} to {path}. Ctrl+C stops.")
-        end = time.monotonic() + (duration_s or float("inf"))
+        end = time.perf_counter() + (duration_s or float("inf"))
         silent: set[str] = set()
         foreign: set[str] = set()
-        while time.monotonic() < end:
+        while time.perf_counter() < end:
             time.sleep(0.05)
             recorder.check()
             for uid in marker_uids().difference(uids):

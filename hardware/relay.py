@@ -32,8 +32,8 @@ def _relay(first: socket.socket, port: int, outlet_ports: range) -> None:
         while True:
             try:
                 with _listener(port) as newest:
-                    due = time.monotonic() + _RENEW_S
-                    while (left := due - time.monotonic()) > 0:
+                    due = time.perf_counter() + _RENEW_S
+                    while (left := due - time.perf_counter()) > 0:
                         for asked in select.select([first, newest], [], [], left)[0]:
                             _repeat(asked.recv(65536), sender, outlet_ports)
             except OSError:

@@ -41,7 +41,7 @@ def monitor(
     def emit(**news: Any) -> None:
         nonlocal end, channels, told
         if "channels" in news:
-            end, channels = time.monotonic() + (duration or math.inf), news["channels"]
+            end, channels = time.perf_counter() + (duration or math.inf), news["channels"]
             print(f"Watching {news['name']}: {', '.join(channels)}")
         elif "states" in news:
             bad = {n: s for n, s in zip(channels, news["states"] or (), strict=False) if s != GOOD}
@@ -53,4 +53,4 @@ def monitor(
     lsl = lsl_settings(profile, simulate, lab_network)
     config = {"lsl": lsl, "amplifier": profile.model_dump(), "simulate": simulate, "stream": stream}
     with contextlib.suppress(KeyboardInterrupt):
-        watch(config, emit, lambda: time.monotonic() > end)
+        watch(config, emit, lambda: time.perf_counter() > end)

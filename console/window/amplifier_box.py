@@ -35,7 +35,7 @@ class AmplifierBox(QComboBox):
         It gives way to a stream of its name that began as it ended. One that was there all along
         is somebody else's amplifier.
         """
-        before, now = self.currentData(), time.monotonic()
+        before, now = self.currentData(), time.perf_counter()
         found = {key: name for name, key in streams}
         self._names |= found
         self._first_seen = dict.fromkeys(found, now) | self._first_seen

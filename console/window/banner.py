@@ -134,8 +134,8 @@ class Banner(QFrame):
             self.action.setVisible(bool(notice.action))
         if notice.action != SILENCE:
             self._sound_due = 0.0
-        elif time.monotonic() >= self._sound_due:
-            self._sound_due = time.monotonic() + _AGAIN_S
+        elif time.perf_counter() >= self._sound_due:
+            self._sound_due = time.perf_counter() + _AGAIN_S
             self.sound()
 
     def silence(self) -> None:

@@ -41,7 +41,7 @@ class Keys:
 
     def tick(self, state: RunState, needed: bool) -> None:
         """A simulated participant has no need of the keyboard."""
-        console, now = self._console, time.monotonic()
+        console, now = self._console, time.perf_counter()
         for shortcut in self._shortcuts:
             shortcut.setEnabled(bool(state.phase))
         ours, scale = console.isActiveWindow(), console.devicePixelRatio()

@@ -122,7 +122,7 @@ class Console(QWidget):
             self.jobs.current.child.stop(timeout_s=0)
 
     def _tick(self) -> None:
-        draw = self._pacing.is_due(time.monotonic(), self.state.in_run)
+        draw = self._pacing.is_due(time.perf_counter(), self.state.in_run)
         self.live.tick(draw)
         for command in filter(None, (self.run, self.jobs.current)):
             for news in command.news():
@@ -150,7 +150,7 @@ class Console(QWidget):
     def _hear(self, live: dict[str, Any]) -> None:
         self.state = self.state.updated(live)
         if "late_frames" in live:
-            self._pacing.frame_was_late(time.monotonic())
+            self._pacing.frame_was_late(time.perf_counter())
         self.live.hear(live)
         self.progress.hear(live, self.state)
         if live.get("phase") in ("starting", "break"):

@@ -57,7 +57,7 @@ class RunPanel(QWidget):
         self.hide()
 
     def _begin(self) -> None:
-        self._began = time.monotonic()
+        self._began = time.perf_counter()
         self._trial_starts: list[float] = []
         self._trials_left, self._has_model = 0, False
         self.scores.begin()
@@ -71,10 +71,10 @@ class RunPanel(QWidget):
             self._begin()
             self.show()
         if live.get("marker") == markers.RUN_START:
-            self._began = time.monotonic()
+            self._began = time.perf_counter()
         if "trial" in live:
             self.figures["Trial"].setText(f"{live['trial']} of {live['trials']}")
-            self._trial_starts.append(time.monotonic())
+            self._trial_starts.append(time.perf_counter())
             self._trials_left = live["trials"] - live["trial"] + 1
         if "outcome" in live:
             self.figures["Time"].setText(self.figures["Time"].text().partition(",")[0])
@@ -100,13 +100,13 @@ class RunPanel(QWidget):
         for own in (self.lower_it, self.raise_it):
             own.setEnabled(state.in_run)
         if state.in_run:
-            self.figures["Time"].setText(clock(time.monotonic() - self._began) + self._left())
+            self.figures["Time"].setText(clock(time.perf_counter() - self._began) + self._left())
         if not state.in_run:
             self.view.clear()
         elif covered or not self.viewing.isChecked():
             self.view.setText("It shares this monitor" if covered else "Turned off")
-        elif draw and time.monotonic() > self._view_due and state.window_id:
-            self._view_due = time.monotonic() + _VIEW_EVERY_S
+        elif draw and time.perf_counter() > self._view_due and state.window_id:
+            self._view_due = time.perf_counter() + _VIEW_EVERY_S
             self._photograph(state.window_id)
 
     def stop(self) -> None:
@@ -130,7 +130,7 @@ class RunPanel(QWidget):
             return ""
         lengths = sorted(b - a for a, b in pairwise(starts))
         trial_s = lengths[(len(lengths) - 1) // 2]
-        left_s = self._trials_left * trial_s - min(trial_s, time.monotonic() - starts[-1])
+        left_s = self._trials_left * trial_s - min(trial_s, time.perf_counter() - starts[-1])
         return f", about {clock(left_s)} left"
 
     def _take_model(self, model: str, threshold: float) -> None:

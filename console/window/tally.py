@@ -33,8 +33,8 @@ def _count(parent: Parent) -> None:
                 )
                 parent.emit(file=file, text=text)
         # However long the file grows, this takes under a tenth of one core.
-        until = time.monotonic() + _REST_FACTOR * (time.process_time() - began)
-        while time.monotonic() < until and not parent.gone:
+        until = time.perf_counter() + _REST_FACTOR * (time.process_time() - began)
+        while time.perf_counter() < until and not parent.gone:
             time.sleep(0.1)
 
 

@@ -26,16 +26,16 @@ def xdotool(*arguments):
 
 
 def pause(seconds):
-    end = time.monotonic() + seconds
-    while time.monotonic() < end:
+    end = time.perf_counter() + seconds
+    while time.perf_counter() < end:
         application.processEvents()
         time.sleep(0.02)
 
 
 def until(condition, timeout=90):
-    end = time.monotonic() + timeout
+    end = time.perf_counter() + timeout
     while not condition():
-        if time.monotonic() > end:
+        if time.perf_counter() > end:
             photograph("failure")
             raise AssertionError(f"{window.banner.message.text()}\n{window.log.toPlainText()}")
         pause(0.05)
@@ -56,8 +56,8 @@ def click(widget, at=None):
         pause(0.1)  # for the layout to settle
         point(widget, at)
         xdotool("click", 1)
-        end = time.monotonic() + 3
-        while is_button and not heard and time.monotonic() < end:
+        end = time.perf_counter() + 3
+        while is_button and not heard and time.perf_counter() < end:
             pause(0.05)
         if heard or not is_button:
             return

@@ -46,8 +46,8 @@ class Bench:
         return wait_for(poll, what, timeout=40, every=0.02)
 
     def wait(self, seconds):
-        end = time.monotonic() + seconds
-        self.until(lambda: time.monotonic() > end)
+        end = time.perf_counter() + seconds
+        self.until(lambda: time.perf_counter() > end)
 
     def mark_spikes(self, take, amplifier, count):
         """Send a marker at the true time of each of the amplifier's next spikes."""

@@ -8,13 +8,14 @@ import time
 
 import numpy as np
 import psutil
+import pytest
 from PIL import ImageGrab
 
 
 def wait_for(condition, what="the condition", timeout=90, every=0.05):
-    deadline = time.monotonic() + timeout
+    deadline = time.perf_counter() + timeout
     while not (result := condition()):
-        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        assert time.perf_counter() < deadline, f"timed out waiting for {what}"
         time.sleep(every)
     return result
 
@@ -25,6 +26,12 @@ def alive(processes):
             return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
 
     return [process for process in processes if running(process)]
+
+
+def limited(what, size):
+    """Options for `Command` that cap a resource of the process, such as "RLIMIT_FSIZE"."""
+    resource = pytest.importorskip("resource", reason="Windows cannot cap a process this way")
+    return {"preexec_fn": lambda: resource.setrlimit(getattr(resource, what), (size, size))}
 
 
 class Command:

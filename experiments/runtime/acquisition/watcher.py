@@ -63,7 +63,7 @@ def watch(
         stack.callback(follower.close)
         loss = LossMeter(found.pace)
         band_pass = filters.CausalFilter(sos)
-        heard = judged = time.monotonic()
+        heard = judged = time.perf_counter()
         while not stopped():
             time.sleep(_EVERY_S)
             for wish in wishes():
@@ -74,7 +74,7 @@ def watch(
             if found.board:
                 found.board.check()
             rows, stamps = follower.pull(16_384)
-            chunk, now = rows.T[picks] * factors, time.monotonic()
+            chunk, now = rows.T[picks] * factors, time.perf_counter()
             if chunk.size:
                 loss.feed(stamps, rows)
                 shown = band_pass.apply(chunk)[:, -seen % stride :: stride]

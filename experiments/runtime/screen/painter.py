@@ -77,9 +77,9 @@ class Painter:
             drawn = visual.ImageStim(
                 self._window, first, units="pix", size=size, interpolate=True, autoLog=False
             )
-            self._playing = _Playing(movie, drawn, first, time.monotonic())
+            self._playing = _Playing(movie, drawn, first, time.perf_counter())
         playing = self._playing
-        frame = playing.movie.frame(time.monotonic() - playing.start)
+        frame = playing.movie.frame(time.perf_counter() - playing.start)
         if frame is not playing.frame:
             playing.drawn.image = playing.frame = frame
         playing.drawn.draw()

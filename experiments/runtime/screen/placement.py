@@ -16,9 +16,9 @@ def move_to(window: Any, monitor: Any) -> bool:
         return sys.platform == "darwin" or _is_on(window, monitor)  # macOS counts y from below
     if not _is_on(window, monitor):
         window.set_location(monitor.x, monitor.y)
-    deadline = time.monotonic() + _PATIENCE_S
+    deadline = time.perf_counter() + _PATIENCE_S
     while not _is_on(window, monitor):
-        if time.monotonic() > deadline:
+        if time.perf_counter() > deadline:
             return False
         time.sleep(0.02)
     if window.get_size() != (size := (monitor.width, monitor.height)):

@@ -95,7 +95,7 @@ def _record_a_marker(live: LiveAcquisition, study: Path) -> Iterator[Finding]:
 
 def _send_a_code(name: str, stack: ExitStack) -> Finding:
     port = rig.open_trigger_port(name, stack)
-    triggers = Triggers(port, {"test": OVERFLOW}, sfreq=20, clock=time.monotonic)
+    triggers = Triggers(port, {"test": OVERFLOW}, sfreq=20, clock=time.perf_counter)
     triggers.send(["test"])
     triggers.finish()
     if triggers.problem:

@@ -1,9 +1,9 @@
 """The files that people bring."""
 
 import json
-import resource
 import shlex
 import struct
+import sys
 
 import numpy as np
 import pytest
@@ -19,6 +19,7 @@ from selfpaced.participants.people import read_list
 from selfpaced.participants.settings_file import read_settings
 from support.made import as_raw, noise, results, write_xdf
 from support.paths import real
+from support.running import limited
 
 # Rate, EEG channels, samples, the first EEG value in µV as the file prints it, and some events.
 PUBLIC = {
@@ -267,7 +268,7 @@ def test_headers_that_claim_too_much_are_refused_under_a_memory_cap(launch, graz
         "    try: selfpaced.read(name)\n"
         "    except selfpaced.SelfpacedError as error: print(error)"
     )
-    cap = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))}
+    cap = limited("RLIMIT_AS", 2**31) if sys.platform == "linux" else {}
     messages = launch(*files, program=("-c", script), **cap).finish().splitlines()
     assert [message.split()[0].rstrip(":") for message in messages] == list(files)
     assert all("claims" in message for message in messages)

@@ -71,7 +71,7 @@ def test_the_visit_is_restored_today_but_nobody_is_chosen_tomorrow(tmp_path):
 
 def test_a_dead_amplifier_gives_way_to_its_twin_but_not_to_a_neighbour(application, monkeypatch):
     box, now = AmplifierBox(None), [0.0]
-    monkeypatch.setattr("time.monotonic", lambda: now[0])
+    monkeypatch.setattr("time.perf_counter", lambda: now[0])
 
     def find(at_s, *keys):
         now[0] = at_s

@@ -21,9 +21,9 @@ def clip(tmp_path):
 
 
 def reaches(movie, time_s, number):
-    deadline = time.monotonic() + 30
+    deadline = time.perf_counter() + 30
     while round(movie.frame(time_s).getpixel((5, 5))[0] / 50) != number:
-        if time.monotonic() > deadline:
+        if time.perf_counter() > deadline:
             return False
         time.sleep(0.01)
     return True

@@ -1,7 +1,6 @@
 """What goes wrong on a recording day, each with real processes."""
 
 import json
-import resource
 import time
 
 import numpy as np
@@ -15,7 +14,7 @@ from selfpaced.analysis.trials.runs import make_run
 from selfpaced.hardware import recorder
 from selfpaced.hardware.xdf import XdfWriter
 from support.made import Xdf, noise, only_run, results, write_xdf
-from support.running import alive, wait_for
+from support.running import alive, limited, wait_for
 
 SHORT = [
     f"--set={s}"
@@ -81,9 +80,9 @@ def test_a_script_that_raises_closes_its_recording(launch, tmp_path):
 
 
 def test_data_is_synced_at_least_every_second(tmp_path, monkeypatch):
-    synced, sync = [time.monotonic()], XdfWriter.sync
+    synced, sync = [time.perf_counter()], XdfWriter.sync
     monkeypatch.setattr(
-        XdfWriter, "sync", lambda self: (synced.append(time.monotonic()), sync(self))
+        XdfWriter, "sync", lambda self: (synced.append(time.perf_counter()), sync(self))
     )
     running = recorder.Recorder(tmp_path / "a.xdf")
     wait_for(lambda: len(synced) > 4, "syncs", 10)
@@ -122,10 +121,7 @@ def test_a_dropout_pauses_the_run_which_resumes_without_the_gap(
 
 @pytest.mark.slow
 def test_a_full_disk_is_told_and_leaves_a_readable_file(graz, tmp_path):
-    def nearly_full():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (80_000, 80_000))
-
-    output = graz("--simulate", preexec_fn=nearly_full).finish(status=1)
+    output = graz("--simulate", **limited("RLIMIT_FSIZE", 80_000)).finish(status=1)
     run, sidecar = only_run(tmp_path)
     assert "Cannot write" in output and "Free some space" in output
     assert len(run.stamps) > 400 and sidecar["status"] == "failed"
