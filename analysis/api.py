@@ -168,8 +168,7 @@ def score(
     )
     if not run.events:
         raise SelfpacedError(f"{opened.name} has no whole event to score. Check events and window.")
-    found = [Detection(*own) for own in detections]
-    track = Track(opened.name, run.spans(), run.events, found, rests=run.rests)
+    track = Track.of(run, [Detection(*own) for own in detections])
     return event_scores([track], grace_s, seed=seed)
 
 

@@ -23,7 +23,8 @@ from selfpaced.analysis.scoring.tracks import Track
 from selfpaced.analysis.studies.evaluation import prepare
 from selfpaced.analysis.trials.events import Selection
 from selfpaced.analysis.trials.job import Job
-from selfpaced.analysis.trials.runs import Run, folds, halves
+from selfpaced.analysis.trials.runs import Run
+from selfpaced.analysis.trials.splits import folds, halves
 
 Split = tuple[Sequence[Run], Sequence[Run]]
 Row = tuple[str, list[list[Track]]]

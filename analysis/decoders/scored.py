@@ -58,8 +58,7 @@ class Scored:
                 dict(zip(self.labels, trigger.thresholds, strict=True)),
                 axis_label,
             )
-        run = self.run
-        return Track(run.recording.name, run.spans(), run.events, detections, trace, run.rests)
+        return Track.of(self.run, detections, trace)
 
 
 def blocks(run: Run, only_scored: bool = False) -> Iterator[np.ndarray]:

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from .masks import true_spans
+
 LONGEST_S = 0.25
 """A gap up to this long is bridged."""
 
@@ -67,5 +69,4 @@ def _gaps(data: np.ndarray) -> list[tuple[int, int]]:
     if not lost.any():
         return []
     lost[lost] = np.isnan(data[:, lost]).all(axis=0)
-    edges = np.flatnonzero(np.diff(lost, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+    return [(start, stop) for start, stop in true_spans(lost).tolist()]

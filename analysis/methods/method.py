@@ -16,7 +16,8 @@ from ..reports.content import Section
 from ..scoring.feedback import Feedback
 from ..scoring.tracks import Track
 from ..trials.job import Job
-from ..trials.runs import R, Run, by_task, halves
+from ..trials.runs import R, Run
+from ..trials.splits import by_task, train_and_test
 from .printed import Printed
 
 
@@ -82,7 +83,7 @@ class Method(ABC, Generic[S, R, D]):
 
     def splits(self, runs: Sequence[R], test: Sequence[R]) -> list[tuple[Sequence[R], Sequence[R]]]:
         """What trains and what tests each model behind `evaluate`'s held-out result."""
-        return [(runs, test) if test else halves(runs)]
+        return [train_and_test(runs, test)]
 
     def scored(self, model: Model, run: R) -> Scored:
         """What feeding the run to the model's scorer gives. A method may know a quicker way."""
@@ -111,7 +112,7 @@ class Paper(Method[S, R, D]):
 
 def splits_by_task(runs: Sequence[R], test: Sequence[R]) -> list[tuple[Sequence[R], Sequence[R]]]:
     """For a method that detects one task, and so has a model for each."""
-    return [(own, tested) if tested else halves(own) for _, own, tested in by_task(runs, test)]
+    return [train_and_test(own, tested) for _, own, tested in by_task(runs, test)]
 
 
 def describe_split(train: Sequence[Run], test: Sequence[Run]) -> str:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..features.masks import true_spans
 from . import channels
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def to_raw(recording: "Recording", fill: float | None = None) -> "mne.io.RawArra
     if channels.positions([name for name, kind in zip(names, types, strict=True) if kind == "eeg"]):
         raw.set_montage(channels.MONTAGE, on_missing="ignore", verbose="error")
     events = [m for m in recording.markers if -0.5 <= m.time_s * sfreq <= recording.length - 0.5]
-    starts, stops = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2).T
+    starts, stops = true_spans(lost).T
     notes = mne.Annotations(
         [*(min(max(m.time_s, 0), raw.times[-1]) for m in events), *(starts / sfreq)],
         [*(m.duration_s for m in events), *((stops - starts) / sfreq)],

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..features import bridging
+from ..features.masks import samples_between, true_spans
 from ..reading.recording import Recording
 from ..trials.events import excluded_spans
 from . import signal_quality
@@ -99,16 +100,14 @@ def _of_missing_signal(
     """Shares are of the time that analysis would use, so a pause does not count against a run."""
     sfreq, eeg = recording.sfreq, set(recording.of_kind("eeg"))
 
-    def samples(start_s: float, end_s: float) -> slice:
-        return slice(max(0, round(start_s * sfreq)), max(0, round(end_s * sfreq)))
-
     running, dead = np.ones(len(lost), bool), np.zeros(len(lost), np.int32)
     for span in excluded_spans(recording):
-        running[samples(*span)] = False
+        running[samples_between(*span, sfreq)] = False
     for bad in spans:
-        dead[samples(bad.start_s, bad.end_s)] += len(eeg.intersection(bad.channels))
+        when = samples_between(bad.start_s, bad.end_s, sfreq)
+        dead[when] += len(eeg.intersection(bad.channels))
     unusable = 2 * dead > len(eeg)
-    gaps = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2)
+    gaps = true_spans(lost)
     long = [(a, b) for a, b in gaps.tolist() if not bridging.is_bridged((b - a) / sfreq, sfreq)]
     for start, stop in long:
         unusable[start:stop] = True

@@ -125,8 +125,7 @@ def tally(scored: Sequence[Track], grace_s: float, n_shifts: int = 0, seed: int 
 
 
 def idle_minutes_of(runs: Sequence[Run], grace_s: float) -> float:
-    silent = [Track(run.recording.name, run.spans(), run.events, []) for run in runs]
-    return tally(silent, grace_s).idle_minutes
+    return tally([Track.of(run, []) for run in runs], grace_s).idle_minutes
 
 
 def event_scores(

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..trials.events import Event, Span
+from ..trials.runs import Run
 
 NONE, OTHER = -1, -2
 """In place of a command's number: no detection; and another label, or two labels at once."""
@@ -48,6 +49,11 @@ class Track:
     rests: Sequence[Event] = ()
     """Cued trials in which nothing should be detected. They are idle time."""
     person: str | None = None
+
+    @classmethod
+    def of(cls, run: Run, detections: Sequence[Detection], trace: Trace | None = None) -> Self:
+        """These detections beside the run's events, over its scored time."""
+        return cls(run.recording.name, run.spans(), run.events, detections, trace, run.rests)
 
     @property
     def trials(self) -> list[Event]:

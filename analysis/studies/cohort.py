@@ -125,7 +125,7 @@ def evaluate_task(task: Task) -> Result:
 def _usable(sources: Sequence[Source], plan: Plan, result: Result) -> dict[Source, Recording]:
     """Those that can be evaluated. The others are listed in `result`."""
     name, settings = next(iter(plan.methods.items()))
-    usable, quiet = {}, replace(plan.job, notes=[], on_progress=None)
+    usable, quiet = {}, plan.job.quiet()
     for source in sources:
         try:
             recording, sidecar = source.read(), read_sidecar(source.path.with_suffix(".json"))

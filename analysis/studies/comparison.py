@@ -1,7 +1,7 @@
 """Several decoders, trained and tested on the same data and the same events."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -16,7 +16,8 @@ from ..reports.tradeoff import tradeoff_figure
 from ..scoring.people import scores_of
 from ..scoring.tracks import Track
 from ..trials.job import Job
-from ..trials.runs import Run, by_task, check_events, halves
+from ..trials.runs import Run, check_events
+from ..trials.splits import by_task, train_and_test
 from .evaluation import prepare
 
 _CURVE_SHIFTS = 49
@@ -60,7 +61,7 @@ def compare(
     job: Job,
 ) -> Tested:
     """For one person. The first method's settings say how events are scored."""
-    scoring, quiet = next(iter(methods.values())), replace(job, notes=[], on_progress=None)
+    scoring, quiet = next(iter(methods.values())), job.quiet()
     results: Tested = {}
     for method in job.steps(list(methods), "Comparing decoders"):
         with threadpool_limits(1):
@@ -89,7 +90,7 @@ def _tested(
     scoring: MethodSettings,
     job: Job,
 ) -> tuple[Curve, Sequence[Track]]:
-    train, tested = (runs, test) if test else halves(runs)
+    train, tested = train_and_test(runs, test)
     model, _ = method.train(train, settings, job)
     check_events(tested, model.labels, 1, "the test data")
     parts = [method.scored(model, run) for run in tested]

@@ -52,7 +52,7 @@ def _track(recording: Recording, job: Job) -> Track:
         for own in recording.details
         if own.get("label", "").startswith(markers.DETECTION) and "onset_s" in own
     ]
-    return Track(recording.name, run.spans(), run.events, detections, rests=run.rests)
+    return Track.of(run, detections)
 
 
 def _commands(recording: Recording, job: Job) -> Track:

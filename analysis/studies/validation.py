@@ -1,7 +1,6 @@
 """Nested cross-validation of any decoder, and what it leads one to expect of later runs."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from scipy import stats
 
@@ -10,7 +9,8 @@ from ..methods.method import Method, MethodSettings
 from ..scoring.event_scores import EventScores, Interval
 from ..scoring.tracks import Track
 from ..trials.job import Job
-from ..trials.runs import Run, whole_folds
+from ..trials.runs import Run
+from ..trials.splits import whole_folds
 from .evidence.controls import Split
 
 _FOLDS = 4
@@ -25,7 +25,7 @@ def nested(
 
     A block is left out if the others are too few to train on.
     """
-    quiet, quick = replace(job, notes=[], on_progress=None), method.quicker(settings)
+    quiet, quick = job.quiet(), method.quicker(settings)
     splits: list[Split] = []
     tracks = []
     for train, held in job.steps(

@@ -1,8 +1,8 @@
 """What one training or evaluation was asked for, and what it has to tell the user."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Self, TypeVar
 
 from .cache import Cache
 from .events import Selection
@@ -24,6 +24,10 @@ class Job:
         """Say in the report that something was dropped, skipped or assumed."""
         if text not in self.notes:
             self.notes.append(text)
+
+    def quiet(self) -> Self:
+        """The same job for work on the side, whose notes and progress are not shown."""
+        return replace(self, notes=[], on_progress=None)
 
     def steps(self, items: Sequence[T], what: str) -> Iterator[T]:
         """Iterate, showing progress."""

@@ -1,7 +1,7 @@
 """Training and evaluation for any detector of named tasks against idle time."""
 
-from .method import General, event_length
+from .method import General
 from .settings import GeneralSettings
 from .targets import IDLE, UNUSED, Targets, too_little
 
-__all__ = ["IDLE", "UNUSED", "General", "GeneralSettings", "Targets", "event_length", "too_little"]
+__all__ = ["IDLE", "UNUSED", "General", "GeneralSettings", "Targets", "too_little"]

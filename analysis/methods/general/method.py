@@ -21,16 +21,8 @@ from ...scoring.event_scores import event_scores
 from ...scoring.roc import roc
 from ...trials.events import SIDES, TASK
 from ...trials.job import Job
-from ...trials.runs import (
-    Run,
-    by_task,
-    check_events,
-    eeg_channels,
-    halves,
-    labels_of,
-    make_run,
-    whole_folds,
-)
+from ...trials.runs import Run, check_events, eeg_channels, event_length, labels_of, make_run
+from ...trials.splits import by_task, halves, whole_folds
 from ...trials.task_events import any_events
 from ..method import Method, Outcome, Trained, describe_split
 from . import adaptation, calibration, presentation
@@ -171,10 +163,6 @@ class General(Method[G, Run, Detail]):
         if only_scored:
             total[~run.scored[members[0].scorer.step - 1 :: members[0].scorer.step]] = np.nan
         return total
-
-
-def event_length(runs: Sequence[Run]) -> float:
-    return float(np.median([event.end_s - event.start_s for run in runs for event in run.events]))
 
 
 def _asked(settings: GeneralSettings, job: Job) -> float:

@@ -9,7 +9,8 @@ from ...decoders.scored import Scored
 from ...scoring import tolerance, tracks
 from ...scoring.tracks import Track
 from ...trials.job import Job
-from ...trials.runs import by_task, check_events, halves
+from ...trials.runs import check_events
+from ...trials.splits import by_task, train_and_test
 from ..method import Outcome, describe_split
 from .training import FEATURE_SETS, LABELS, RISING_EDGE, Settings, WordRun, fit, score, validate
 
@@ -40,7 +41,7 @@ def splits(
     found: list[tuple[Sequence[WordRun], Sequence[WordRun]]] = []
     for _, own, tested in by_task(runs, test):
         if tested or len(own) == 1:
-            found.append((own, tested) if tested else halves(own))
+            found.append(train_and_test(own, tested))
         else:
             found += [([r for r in own if r is not run], [run]) for run in own if run.events]
     return found

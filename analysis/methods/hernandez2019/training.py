@@ -16,7 +16,8 @@ from ...decoders.windows import Windower, has_signal, spread
 from ...reading.recording import Recording
 from ...trials.events import Event
 from ...trials.job import Job
-from ...trials.runs import Run, check_events, eeg_channels, folds, make_run
+from ...trials.runs import Run, check_events, eeg_channels, make_run
+from ...trials.splits import folds
 from ...trials.task_events import task_events
 from ..method import MethodSettings, Trained
 from .scorer import Forest, WindowForest, WordFeatures

@@ -14,7 +14,8 @@ from ...features.kernels import gaussian, squared_distances
 from ...scoring.tracks import Detection, Track
 from ...trials.events import SIDES
 from ...trials.job import Job
-from ...trials.runs import check_events, halves
+from ...trials.runs import check_events
+from ...trials.splits import halves
 from ..method import Outcome, describe_split
 from . import checks, trials
 from .epochs import EpochRun, cut, is_test_phase, standardised
@@ -172,4 +173,4 @@ def _recorded_track(run: EpochRun) -> Track:
         for marker in run.recording.markers
         if marker.label.startswith(markers.DETECTION)
     ]
-    return Track(run.recording.name, run.spans(), run.events, detections, rests=run.rests)
+    return Track.of(run, detections)

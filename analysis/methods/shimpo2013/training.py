@@ -12,7 +12,8 @@ from ...decoders.scored import Scored, threshold_for_rate
 from ...decoders.triggers import Strongest
 from ...trials.events import SIDES
 from ...trials.job import Job
-from ...trials.runs import check_events, folds
+from ...trials.runs import check_events
+from ...trials.splits import folds
 from ..method import Trained
 from . import search
 from .epochs import STANDBY, EpochRun, cut, is_test_phase, standardised

@@ -13,7 +13,8 @@ from ...scoring.roc import roc
 from ...scoring.tolerance import Counts
 from ...scoring.tracks import Track
 from ...trials.job import Job
-from ...trials.runs import by_task, check_events, halves
+from ...trials.runs import check_events
+from ...trials.splits import by_task, train_and_test
 from ..method import Outcome, describe_split
 from . import offline
 from .settings import OnsetSettings, Settings
@@ -130,7 +131,7 @@ def _best_scores(results: Detail) -> dict[str, float]:
 def _evaluate_task(
     runs: list[OnsetRun], test: list[OnsetRun], settings: Settings, job: Job
 ) -> TaskResult:
-    train, tested = (runs, test) if test else halves(runs)
+    train, tested = train_and_test(runs, test)
     check_events(tested, LABELS, 1, "the test data")
     done = calibrate(train, settings, job)
     parts = [score(done.scorer, run) for run in tested]

@@ -14,7 +14,8 @@ from ...reading.recording import Recording
 from ...scoring import tolerance
 from ...scoring.event_scores import tally
 from ...trials.job import Job
-from ...trials.runs import Run, check_events, folds, make_run
+from ...trials.runs import Run, check_events, make_run
+from ...trials.splits import folds
 from ...trials.task_events import ends_at_key, task_events
 from ..method import Trained
 from .front_end import design

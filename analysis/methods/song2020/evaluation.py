@@ -10,7 +10,8 @@ from ....participants.errors import SelfpacedError
 from ...reading.recording import Recording
 from ...scoring.feedback import Feedback, pooled
 from ...trials.job import Job
-from ...trials.runs import Run, by_task, check_events, eeg_channels, halves, make_run
+from ...trials.runs import Run, check_events, eeg_channels, make_run
+from ...trials.splits import by_task, train_and_test
 from ..method import Outcome, Trained, describe_split, splits_by_task
 from ..song2017 import training
 from ..song2017.evaluation import window_auc
@@ -95,7 +96,7 @@ def evaluate(
     held_out, described, aucs = [], [], []
     runs, test = _calibrations(runs), _calibrations(test)
     for task, own, own_test in by_task(runs, test) if runs else ():
-        train, tested = (own, own_test) if own_test else halves(own)
+        train, tested = train_and_test(own, own_test)
         check_events(tested, training.LABELS, 1, "the test data")
         done = training.calibrate(train, settings, job)
         scored = [training.score(done.scorer, run) for run in tested]

@@ -10,7 +10,8 @@ from ...decoders.triggers import Dwell
 from ...scoring.roc import Roc, roc
 from ...trials.events import SIDES
 from ...trials.job import Job
-from ...trials.runs import Run, check_events, halves
+from ...trials.runs import Run, check_events
+from ...trials.splits import train_and_test
 from ..method import Outcome, describe_split
 from .sweeps import Sweep, best_trigger, sweep
 from .training import Settings, calibrate, triggers
@@ -46,7 +47,7 @@ class Detail:
 def evaluate(
     runs: Sequence[Run], test: Sequence[Run], settings: Settings, job: Job
 ) -> Outcome[Detail]:
-    train, test = (runs, test) if test else halves(runs)
+    train, test = train_and_test(runs, test)
     check_events(test, SIDES, 1, "the test data")
     (model, _), validation = calibrate(train, settings, job)
     parts = [Scored.of(model.scorer, run, SIDES) for run in test]

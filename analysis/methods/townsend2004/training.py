@@ -18,7 +18,8 @@ from ...features.filters import fir_bandpass
 from ...reading.recording import Recording
 from ...trials.events import SIDES, Event, cued_events, imagery_span
 from ...trials.job import Job
-from ...trials.runs import Run, check_events, eeg_channels, folds, make_run
+from ...trials.runs import Run, check_events, eeg_channels, make_run
+from ...trials.splits import folds
 from ..method import MethodSettings, Trained
 from .scorer import CspVariance
 from .sweeps import best_trigger, sweep, trigger_for_rate

@@ -14,8 +14,8 @@ from ...decoders.scored import blocks
 from ...decoders.windows import Windower
 from ...features.discriminants import Readout, contrasts, ridge_solve
 from ...trials.events import Event
-from ...trials.runs import Run
-from ..general import IDLE, General, GeneralSettings, Targets, event_length, too_little
+from ...trials.runs import Run, event_length
+from ..general import IDLE, General, GeneralSettings, Targets, too_little
 from .scorer import SlowWaves, WaveMatch
 
 _IDLE_EVERY = 3

@@ -16,7 +16,7 @@ from ...trials import moments
 from ...trials.events import REST
 from ...trials.job import Job
 from ...trials.moments import Moment
-from ...trials.runs import Run
+from ...trials.runs import Run, event_length
 from .readers import Burst, Power, Reader, Waveform
 
 EYES, MUSCLES, CUE, KEY = "eyes", "muscles", "cue", "key"
@@ -131,8 +131,7 @@ def _muscles(runs: Sequence[Run]) -> _Plan:
 
 
 def _power(runs: Sequence[Run], channels: tuple[str, ...], band_hz: tuple[float, float]) -> Power:
-    usual_s = float(np.median([e.end_s - e.start_s for run in runs for e in run.events]))
-    length_s = min(_LONGEST_POWER_S, usual_s)
+    length_s = min(_LONGEST_POWER_S, event_length(runs))
 
     def throughout(run: Run) -> list[Moment]:
         """The middles of windows that lie side by side in each trial."""
@@ -182,10 +181,7 @@ def _tested(
     for train, test in splits:
         if fitted := reader.fit(train):
             detect = fitted.answers if by_kind else fitted.peaks
-            tracks += [
-                Track(run.recording.name, run.spans(), run.events, detect(run), rests=run.rests)
-                for run in test
-            ]
+            tracks += [Track.of(run, detect(run)) for run in test]
     total = tally(decoded, grace_s)
     if not by_kind:
         false = [score for track in tracks for score in _false_scores(track, grace_s)]

@@ -12,7 +12,8 @@ from ...scoring.people import scores_of
 from ...scoring.roc import roc
 from ...scoring.tracks import Circle, Track
 from ...trials.job import Job
-from ...trials.runs import Run, folds, labels_of
+from ...trials.runs import Run, labels_of
+from ...trials.splits import folds
 from .controls import Split
 
 _PARTS = (4, 2)
@@ -57,7 +58,7 @@ def learning_curve(
     job: Job,
 ) -> list[Point]:
     """Smallest first; `decoded` is the result of all trials. A size too small to train is left out."""
-    quiet, points = replace(job, notes=[], on_progress=None), []
+    quiet, points = job.quiet(), []
     for parts in job.steps(_PARTS, "Training on fewer trials"):
         fewer, tracks = [(_earliest(train, parts), test) for train, test in splits], []
         try:

@@ -8,7 +8,7 @@ import numpy as np
 from ...features import rhythms
 from ...reports.time_frequency import TimeFrequency
 from ...trials.events import REST, Event
-from ...trials.runs import Run
+from ...trials.runs import Run, event_length
 
 _WINDOW_S, _GUARD_S = 1.0, 0.5
 _AROUND_S, _EDGE_S, _LONGEST_S = 2.0, 0.5, 8.0
@@ -34,7 +34,7 @@ def patterns(runs: Sequence[Run]) -> Patterns | None:
     rows = rows or list(range(len(first.channels)))
     channels = [first.channels[row] for row in rows]
     bands = {name: band for name, band in rhythms.BANDS_HZ.items() if band[0] < 0.45 * sfreq}
-    event_s = float(np.median([e.end_s - e.start_s for run in runs for e in run.events]))
+    event_s = event_length(runs)
     window_s = float(np.clip(event_s, _WINDOW_S / 2, _WINDOW_S))
 
     # Each run against its own idle time, so that a difference between runs does not count.
