@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from ..analysis.methods import PAPERS
+from ..analysis.methods import DECODERS, PAPERS
 
 if TYPE_CHECKING:
     from ..participants.parameters import P, Parameters
@@ -27,11 +27,18 @@ def number(metavar: str, text: str, least: float = 0, most: float | None = None)
 
 
 Changes = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting.")
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated."),
 ]
 Paper = Annotated[
     str,
     typer.Argument(metavar="PAPER", help=one_of(PAPERS)),
+]
+DecoderName = Annotated[str, typer.Argument(metavar="DECODER", help=one_of(DECODERS))]
+ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A file from `selfpaced train`.")]
+Threshold = Annotated[float | None, number("X", "Use this threshold, not the model's own.", -1e9)]
+Duration = Annotated[
+    float | None, number("S", "End after this many seconds. Default: at Ctrl+C.", 0.1)
 ]
 ReportFolder = Annotated[Path, typer.Option(metavar="DIR", help="The report's folder.")]
 Paradigm = Annotated[
@@ -42,13 +49,18 @@ Paradigm = Annotated[
         "or a script's path.",
     ),
 ]
-Participant = Annotated[str, typer.Option(metavar="ID", help="A code such as P01.")]
+Participant = Annotated[
+    str, typer.Option(metavar="ID", help="The participant's code, such as P01.")
+]
 SettingsFile = Annotated[
     Path | None,
-    typer.Option("--settings", metavar="FILE", help="Lines of KEY = VALUE; --set wins."),
+    typer.Option(
+        "--settings", metavar="FILE", help="A file of lines KEY = VALUE. --set wins over it."
+    ),
 ]
 EventsFile = Annotated[
-    Path | None, typer.Option("--events", metavar="FILE", help="Markers as CSV or TSV.")
+    Path | None,
+    typer.Option("--events", metavar="FILE", help="A CSV or TSV that replaces the file's markers."),
 ]
 Rate = Annotated[
     float | None, number("HZ", "The sampling rate of a text file that states none.", 1e-3)
@@ -57,10 +69,11 @@ Simulate = Annotated[
     bool, typer.Option("--simulate", help="Simulate the participant and the amplifier.")
 ]
 Fast = Annotated[
-    bool, typer.Option("--fast", help="With --simulate: a virtual clock and no window.")
+    bool, typer.Option("--fast", help="With --simulate, use a virtual clock and no window.")
 ]
 Stream = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The amplifier's stream, among several.")
+    str | None,
+    typer.Option(metavar="NAME", help="The name or source id of the amplifier's stream."),
 ]
 AmplifierProfile = Annotated[
     str | None,
@@ -85,13 +98,14 @@ Trigger = Annotated[
 ]
 SoundDevice = Annotated[
     str | None,
-    typer.Option(metavar="NAME", help="A part of its name. Default: the system's default device."),
+    typer.Option(metavar="NAME", help="A part of the speaker's name. Default: the system's own."),
 ]
 DisplayProfile = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Default: display.toml in the study.")
+    Path | None,
+    typer.Option(metavar="FILE", help="The display profile. Default: display.toml in the study."),
 ]
-Seed = Annotated[int, typer.Option(metavar="N", min=0, help="Seed of everything random.")]
-Effect = Annotated[float, number("X", "Size of the simulated task effect; 0 is none.", 0, 5)]
+Seed = Annotated[int, typer.Option(metavar="N", min=0, help="The seed of everything random.")]
+Effect = Annotated[float, number("X", "The size of the simulated task's effect; 0 is none.", 0, 5)]
 LabNetwork = Annotated[
     bool, typer.Option("--lab-network", help="Let LSL look beyond this computer.")
 ]

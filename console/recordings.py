@@ -23,20 +23,23 @@ if TYPE_CHECKING:
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A recording.")]
 Files = Annotated[
     list[Path],
-    typer.Argument(metavar="FILE...", help="Recordings, earliest first, or their folder."),
+    typer.Argument(metavar="FILE", help="Recordings, earliest first, or their folder."),
 ]
 Events = Annotated[
     list[str] | None,
     typer.Option(
         "--event",
         metavar="NAME=MARKER",
-        help="A task's marker, by any name; rest names cued rest trials.",
+        help="A task and its marker, as in left=T1; rest=MARKER names cued rest trials. May be "
+        "repeated.",
     ),
 ]
 EventsFiles = Annotated[
     list[Path] | None,
     typer.Option(
-        "--events", metavar="FILE", help="Markers as CSV or TSV; one for each recording, in order."
+        "--events",
+        metavar="FILE",
+        help="A CSV or TSV that replaces a recording's markers. Give one for each, in order.",
     ),
 ]
 Window = Annotated[
@@ -50,22 +53,31 @@ Unit = Annotated[
 ]
 StoredStream = Annotated[
     str | None,
-    typer.Option("--stream", metavar="NAME", help="The amplifier, in an XDF file with several."),
+    typer.Option(
+        "--stream", metavar="NAME", help="The amplifier's stream, in an XDF file with several."
+    ),
 ]
 FalseRate = Annotated[
     float | None,
-    number("X", "Set the threshold, from training data, for this many false activations."),
+    number("X", "Set the threshold, on training data, for this many false activations a minute."),
 ]
 TestFiles = Annotated[
     list[Path] | None,
-    typer.Option("--test", metavar="FILE", help="Test on this. Default: split as the paper does."),
+    typer.Option(
+        "--test",
+        metavar="FILE",
+        help="Test on this file or folder. May be repeated. Default: the later recordings.",
+    ),
 ]
 Compared = Annotated[
     list[str] | None,
     typer.Option("--compare", metavar="A,B,...", help="Other decoders, for the same report."),
 ]
 Jobs = Annotated[
-    int | None, typer.Option("--jobs", metavar="N", min=1, help="Processes. Default: one a core.")
+    int | None,
+    typer.Option(
+        "--jobs", metavar="N", min=1, help="How many processes work. Default: one a core."
+    ),
 ]
 
 

@@ -11,10 +11,16 @@ _LIVE_TRIALS = 4
 
 def demo(
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Default: a new folder selfpaced-demo.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Where it all goes. Default: a new folder selfpaced-demo."
+        ),
     ] = None,
 ) -> None:
-    """Calibrate, train, run closed loop and evaluate, all with a simulated participant."""
+    """Take a simulated participant from calibration to a report.
+
+    It calibrates, trains, runs closed loop in real time and evaluates. It needs no amplifier.
+    """
     import importlib.util
 
     for module in ("psychopy", "pylsl"):

@@ -6,24 +6,22 @@ from typing import Annotated
 import typer
 
 from ...participants.errors import SelfpacedError
-from ..options import Rate, number
+from ..options import ModelFile, Rate, Threshold
 from ..recordings import File, StoredStream, Unit
 
 _DETECTION_COLUMNS = ("onset", "label", "score")
 
 
 def detect(
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="From `selfpaced train`.")],
+    model: ModelFile,
     file: File,
     out: Annotated[Path, typer.Option(metavar="FILE.tsv", help="Where the detections go.")],
-    threshold: Annotated[
-        float | None, number("X", "Use this threshold, as one set by hand in a live run.", -1e9)
-    ] = None,
+    threshold: Threshold = None,
     rate: Rate = None,
     unit: Unit = None,
     stream: StoredStream = None,
 ) -> None:
-    """Run a model over a recording, exactly as it would run live."""
+    """Run a model over a recording, as it would run live."""
     from ...analysis.decoders import model as decoding
     from ...analysis.methods import storage
     from ...analysis.reading import read

@@ -15,7 +15,10 @@ def display(
         bool, typer.Option("--show", help="Only show the lines, and ask nothing.")
     ] = False,
 ) -> None:
-    """Measure the participant's screen with a ruler, and write the study's display profile."""
+    """Measure the participant's screen with a ruler.
+
+    The sizes are stored as the study's display profile.
+    """
     from ...experiments.measuring import SHARE, scaled, show_rulers
     from ...hardware import displays
     from ...participants.parameters import parse

@@ -31,12 +31,17 @@ def doctor(
     stream: Stream = None,
     trigger: Trigger = None,
     sound_device: SoundDevice = None,
-    model: Annotated[Path | None, typer.Option(metavar="FILE", help="Check that it fits.")] = None,
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Check that this model fits the stream.")
+    ] = None,
     display: DisplayProfile = None,
     simulate: Simulate = False,
     lab_network: LabNetwork = False,
 ) -> None:
-    """Check the stream, signal, screen, sound, disk and model, as a run would."""
+    """Check the whole rig, as a run would.
+
+    It checks the stream, signal, screen, sound, disk and model, and goes on past a failure.
+    """
     from ...experiments.runtime.visit import findings
     from ...experiments.runtime.visit.doctor import examine
     from ..terminal import operator

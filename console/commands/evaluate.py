@@ -1,11 +1,6 @@
 """`evaluate`."""
 
-from typing import Annotated
-
-import typer
-
-from ...analysis.methods import DECODERS
-from ..options import Changes, Rate, ReportFolder, Seed, SettingsFile, one_of
+from ..options import Changes, DecoderName, Rate, ReportFolder, Seed, SettingsFile
 from ..recordings import (
     Channels,
     Compared,
@@ -26,7 +21,7 @@ from ..recordings import (
 
 
 def evaluate(
-    paper: Annotated[str, typer.Argument(metavar="PAPER", help=one_of(DECODERS))],
+    decoder: DecoderName,
     files: Files,
     out: ReportFolder,
     test: TestFiles = None,
@@ -44,9 +39,9 @@ def evaluate(
     seed: Seed = 0,
     jobs: Jobs = None,
 ) -> None:
-    """Evaluate recordings by a paper's method or a decoder, and write a report.
+    """Train and test a decoder, and write a report.
 
-    `selfpaced evaluate PAPER --help` lists the method's settings.
+    `selfpaced evaluate DECODER --help` lists the decoder's settings.
     """
     from ...analysis.reports.writing import check_folder
     from ...analysis.studies import cohort
@@ -54,7 +49,7 @@ def evaluate(
     from ...analysis.trials.job import Job
     from ..terminal import announce, progress
 
-    methods = methods_from(paper, compare, changes, settings_file)
+    methods = methods_from(decoder, compare, changes, settings_file)
     with progress() as update:
         job = Job(selection_from(events, window, channels), seed, false_per_minute, update)
         paths = expanded(files)

@@ -37,9 +37,10 @@ def explore(
     stream: StoredStream = None,
     seed: Seed = 0,
 ) -> None:
-    """See whether anything is there: behaviour, ERPs, spectra and ERD/ERS, with no decoder.
+    """See whether anything is there, with no decoder.
 
-    A folder of several participants gives their average, and a test for each.
+    It shows behaviour, ERPs, spectra and ERD/ERS. A folder of several participants gives their
+    average, and a test for each.
     """
     from ...analysis.reports.writing import check_folder
     from ...analysis.studies.exploration import survey

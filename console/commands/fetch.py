@@ -21,10 +21,14 @@ def fetch(
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The BIDS folder to write or add to.")],
     subjects: Annotated[
-        str | None, typer.Option(metavar="1,2,5-9", help="Their numbers. Default: all.")
+        str | None,
+        typer.Option(metavar="1,2,5-9", help="The people to fetch, by number. Default: all."),
     ] = None,
 ) -> None:
-    """Download a public motor-imagery set, ready for `evaluate` and `reproduce`."""
+    """Download a public motor-imagery data set.
+
+    It is written as BIDS, ready for `evaluate` and `reproduce`.
+    """
     from ...analysis.recordings import public
     from ..terminal import progress
 

@@ -17,7 +17,7 @@ def inspect(
     unit: Unit = None,
     stream: StoredStream = None,
 ) -> None:
-    """Show what is in a recording, and how it could be evaluated."""
+    """Show what is in a recording, and how to evaluate it."""
     from ...analysis.reading import find_recordings, read
     from ...analysis.recordings.inspection import summary
     from ..summaries import describe_recording

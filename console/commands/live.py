@@ -4,26 +4,35 @@ import contextlib
 import os
 import re
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ...participants.errors import SelfpacedError
-from ..options import AmplifierProfile, BoardPort, Effect, LabNetwork, Stream, StudyFolder, number
+from ..options import (
+    AmplifierProfile,
+    BoardPort,
+    Effect,
+    LabNetwork,
+    ModelFile,
+    Stream,
+    StudyFolder,
+    Threshold,
+    number,
+)
 from ..requests import make_request
 
 
 def live(
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="From `selfpaced train`.")],
+    model: ModelFile,
     stream: Stream = None,
     udp: Annotated[
         list[str] | None, typer.Option(metavar="HOST:PORT", help="Also send each detection there.")
     ] = None,
     duration: Annotated[
-        float | None, number("S", "End after this long. Default: at Ctrl+C.")
+        float | None, number("S", "End after this many seconds. Default: at Ctrl+C.")
     ] = None,
-    threshold: Annotated[float | None, number("X", "In place of the model's own.", -1e9)] = None,
+    threshold: Threshold = None,
     participant: Annotated[
         str | None, typer.Option(metavar="ID", help="Record meanwhile, as this participant.")
     ] = None,
@@ -36,7 +45,7 @@ def live(
     port: BoardPort = None,
     lab_network: LabNetwork = False,
 ) -> None:
-    """Run a model on the amplifier, and send its detections to any program.
+    """Send a model's live detections to any program.
 
     Each is a line of JSON on standard output, with onset, label and score, and a sample of the LSL
     stream selfpaced-detections. The scores are in selfpaced-scores. All else goes to standard error.

@@ -3,16 +3,16 @@
 import contextlib
 import math
 import time
-from typing import Annotated, Any
+from typing import Any
 
 from ..options import (
     AmplifierProfile,
     BoardPort,
+    Duration,
     LabNetwork,
     Simulate,
     Stream,
     StudyFolder,
-    number,
 )
 from ..requests import make_request
 
@@ -22,11 +22,11 @@ def monitor(
     amplifier: AmplifierProfile = None,
     port: BoardPort = None,
     stream: Stream = None,
-    duration: Annotated[float | None, number("S", "Default: until Ctrl+C.", 0.1)] = None,
+    duration: Duration = None,
     simulate: Simulate = False,
     lab_network: LabNetwork = False,
 ) -> None:
-    """Print the channels' quality whenever it changes, while you fit the cap."""
+    """Print the channels' quality while you fit the cap."""
     from ...analysis.recordings.signal_quality import GOOD, in_words
     from ...experiments.runtime.acquisition.connection import lsl_settings
     from ...experiments.runtime.acquisition.watcher import watch

@@ -22,12 +22,12 @@ _TEMPLATES = Path(__file__).parents[2] / "experiments" / "templates"
 
 
 def new(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="For example counting.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The task's name, such as counting.")],
     like: Annotated[
-        str, typer.Option(metavar="TEMPLATE", help=one_of(tuple(_ANALYSES)))
+        str, typer.Option(metavar="TEMPLATE", help=f"Start from {one_of(tuple(_ANALYSES))}")
     ] = "counting",
 ) -> None:
-    """Write NAME.py: a working task to change into your own.
+    """Write a working task, NAME.py, to change into your own.
 
     counting is one self-paced mental task, stroop takes its trials from a conditions file, oddball
     evokes a P300, and tasks compares several mental tasks.

@@ -8,11 +8,11 @@ from ..options import Participant, StudyFolder
 
 
 def note(
-    text: Annotated[str, typer.Argument(metavar="TEXT")],
+    text: Annotated[str, typer.Argument(metavar="TEXT", help="The note, in quotation marks.")],
     participant: Participant,
     study: StudyFolder = None,
 ) -> None:
-    """Add a timestamped note to the participant's session of today."""
+    """Add a timestamped note to today's session."""
     from ...participants.notes import add_note
     from ...participants.study import Study, default_folder
 

@@ -36,10 +36,16 @@ def add(
         str, typer.Argument(metavar="ID", help="A code such as P01, not a name.")
     ],
     study: StudyFolder = None,
-    age: Annotated[str, typer.Option(metavar="YEARS")] = "",
-    handedness: Annotated[str, typer.Option(metavar="right|left|ambidextrous")] = "",
-    experience: Annotated[str, typer.Option(metavar="naive|experienced")] = "",
-    consent_date: Annotated[str, typer.Option(metavar="YYYY-MM-DD")] = "",
+    age: Annotated[str, typer.Option(metavar="YEARS", help="The age in whole years.")] = "",
+    handedness: Annotated[
+        str, typer.Option(metavar="HAND", help="right, left or ambidextrous.")
+    ] = "",
+    experience: Annotated[
+        str, typer.Option(metavar="LEVEL", help="With BCIs: naive or experienced.")
+    ] = "",
+    consent_date: Annotated[
+        str, typer.Option(metavar="YYYY-MM-DD", help="The day of their consent.")
+    ] = "",
 ) -> None:
     """Add a participant, or change what is known of one."""
     from ...participants.people import checked
@@ -60,13 +66,20 @@ def add(
 
 @participants.command("import")
 def import_participants(
-    file: Annotated[Path, typer.Argument(metavar="FILE.csv", help="Saved from a spreadsheet.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE.csv", help="A table with one row a participant.")
+    ],
     study: StudyFolder = None,
     dates: Annotated[
-        Literal["dmy", "mdy"] | None, typer.Option(help="For dates like 01/02/2026.")
+        Literal["dmy", "mdy"] | None,
+        typer.Option(metavar="dmy|mdy", help="How to read dates like 01/02/2026."),
     ] = None,
 ) -> None:
-    """Add everyone in a spreadsheet's CSV. Names and other columns are left out."""
+    """Add everyone in a spreadsheet's CSV.
+
+    It takes the id, age, handedness, experience and consent date. Names and other columns are
+    left out.
+    """
     from ...participants.errors import quoted
     from ...participants.people import read_list
     from ...participants.study import Study, default_folder

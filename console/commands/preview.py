@@ -21,7 +21,11 @@ def preview(
     ] = None,
     display: DisplayProfile = None,
 ) -> None:
-    """Draw a trial's timeline, with a screenshot of each phase and the expected duration."""
+    """Draw a trial's timeline and screens.
+
+    It also gives the visit's expected duration. `selfpaced preview PARADIGM --help` lists the
+    paradigm's settings.
+    """
     from ...experiments.preview import write_preview
 
     request = make_request(

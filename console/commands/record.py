@@ -6,16 +6,19 @@ from typing import Annotated
 import typer
 
 from ...participants.errors import SelfpacedError
-from ..options import LabNetwork, number
+from ..options import Duration, LabNetwork
 
 
 def record(
     out: Annotated[Path, typer.Option(metavar="FILE.xdf", help="The file to create.")],
     stream: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Default: the amplifier and all marker streams."),
+        typer.Option(
+            metavar="NAME",
+            help="A stream to record. May be repeated. Default: the amplifier and all markers.",
+        ),
     ] = None,
-    duration: Annotated[float | None, number("S", "Default: until Ctrl+C.", 0.1)] = None,
+    duration: Duration = None,
     lab_network: LabNetwork = False,
 ) -> None:
     """Record LSL streams to XDF."""

@@ -7,12 +7,18 @@ import typer
 
 
 def repair(
-    file: Annotated[Path, typer.Argument(metavar="FILE.xdf", help="Cut short or damaged.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE.xdf", help="A file that is cut short or damaged.")
+    ],
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE.xdf", help="Default: beside it, as *_repaired.xdf.")
+        Path | None,
+        typer.Option(metavar="FILE.xdf", help="The copy. Default: beside it, as *_repaired.xdf."),
     ] = None,
 ) -> None:
-    """Write a clean copy of an XDF file. The original is left as it is."""
+    """Write a clean copy of a damaged XDF file.
+
+    The original is left as it is.
+    """
     from ...experiments.repair import write_clean_copy
 
     target = out or file.with_name(f"{file.stem}_repaired.xdf")

@@ -1,30 +1,33 @@
 """`replay`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..options import EventsFile, LabNetwork, Rate, number
-from ..recordings import StoredStream, Unit
+from ..recordings import File, StoredStream, Unit
 
 
 def replay(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Any readable recording.")],
+    file: File,
     name: Annotated[
-        str | None, typer.Option("--name", metavar="NAME", help="Default: the file's name.")
+        str | None,
+        typer.Option("--name", metavar="NAME", help="The stream's name. Default: the file's."),
     ] = None,
     chunk: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Samples a chunk. Default: 1/32 s.")
+        int | None,
+        typer.Option(metavar="N", min=1, help="The samples in a chunk. Default: those of 1/32 s."),
     ] = None,
-    speed: Annotated[float, number("X", "Times as fast as real time.", 0.1, 100)] = 1.0,
+    speed: Annotated[
+        float, number("X", "Send this many times as fast as real time.", 0.1, 100)
+    ] = 1.0,
     events_file: EventsFile = None,
     rate: Rate = None,
     unit: Unit = None,
     stream: StoredStream = None,
     lab_network: LabNetwork = False,
 ) -> None:
-    """Stream a recording and its markers over LSL, as if it were an amplifier."""
+    """Stream a recording over LSL, as if it were an amplifier."""
     from ...analysis.reading import read
     from ...hardware import network
     from ...hardware.replay import replay as play

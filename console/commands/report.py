@@ -12,13 +12,20 @@ def report(
     participant: Participant,
     study: StudyFolder = None,
     session: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Default: the latest.")
+        int | None,
+        typer.Option(metavar="N", min=1, help="The session's number. Default: the latest."),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Default: in the study's reports folder.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="The report's folder. Default: under reports in the study."
+        ),
     ] = None,
 ) -> None:
-    """Write one page on a session: its runs, quality, feedback, models and notes."""
+    """Write one page on a participant's session.
+
+    It has the runs with their quality, the feedback, the models and the notes.
+    """
     from ...analysis.studies.session_report import write_session_report
     from ...participants.study import Study, check_id, default_folder
 

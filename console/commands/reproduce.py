@@ -55,7 +55,11 @@ def reproduce(
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
 ) -> None:
-    """Write a paper's tables and figures for a whole study, or check its printed ones."""
+    """Write a paper's tables and figures for a whole study.
+
+    Give either --study or --published. `selfpaced reproduce PAPER --help` lists the method's
+    settings.
+    """
     from ...analysis import methods
     from ...analysis.methods import printed
     from ...analysis.reports.writing import check_folder

@@ -41,19 +41,28 @@ def run(
     seed: Seed = 0,
     effect: Effect = 1.0,
     session: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Default: today's, or else the next.")
+        int | None,
+        typer.Option(
+            metavar="N", min=1, help="The session's number. Default: today's, or else the next."
+        ),
     ] = None,
     steps: Annotated[
         list[int] | None,
         typer.Option(
-            "--step", metavar="N", help="Only this run of the visit. Default: those not done."
+            "--step",
+            metavar="N",
+            help="Do only this run of the visit. May be repeated. Default: those not done.",
         ),
     ] = None,
     only_list: Annotated[
         bool, typer.Option("--list", help="Only list the planned runs, and which are done.")
     ] = False,
     calibrate: Annotated[
-        bool, typer.Option("--calibrate", help="For messenger: calibrate and train, then run.")
+        bool,
+        typer.Option(
+            "--calibrate",
+            help="Calibrate and train first, where a paradigm such as messenger needs it.",
+        ),
     ] = False,
     amplifier: AmplifierProfile = None,
     port: BoardPort = None,

@@ -18,7 +18,10 @@ def simulate(
     paper: Paper,
     study: Annotated[Path, typer.Option(metavar="DIR", help="The study folder to add to.")],
     participants: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Default: as many as in the paper.")
+        int | None,
+        typer.Option(
+            metavar="N", min=1, help="How many to simulate. Default: as many as in the paper."
+        ),
     ] = None,
     effect: Effect = 1.0,
     seed: Seed = 0,

@@ -25,9 +25,15 @@ def timing(
     amplifier: AmplifierProfile = None,
     port: BoardPort = None,
     channel: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The photodiode's. Default: found by itself.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The photodiode's channel. Default: the one that shows the flashes.",
+        ),
     ] = None,
-    flashes: Annotated[int, typer.Option(metavar="N", min=5, help="How many.")] = 50,
+    flashes: Annotated[
+        int, typer.Option(metavar="N", min=5, help="How many times the patch flashes.")
+    ] = 50,
     stream: Stream = None,
     display: DisplayProfile = None,
     simulate: Simulate = False,
@@ -37,7 +43,10 @@ def timing(
     ] = 0.03,
     lab_network: LabNetwork = False,
 ) -> None:
-    """Measure the delay from marker to signal with a photodiode, and store it in the rig's profile."""
+    """Measure the delay from marker to signal with a photodiode.
+
+    The delay is stored in the amplifier's profile.
+    """
     from dataclasses import replace
 
     from ...analysis.reading import read

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ...analysis.methods import DECODERS
-from ..options import Changes, Rate, Seed, SettingsFile, one_of, settings_from
+from ..options import Changes, DecoderName, Rate, Seed, SettingsFile, settings_from
 from ..recordings import (
     Channels,
     Events,
@@ -23,7 +22,7 @@ from ..recordings import (
 
 
 def train(
-    decoder: Annotated[str, typer.Argument(metavar="DECODER", help=one_of(DECODERS))],
+    decoder: DecoderName,
     files: Files,
     out: Annotated[Path, typer.Option(metavar="MODEL", help="The model file to create.")],
     events: Events = None,
@@ -44,7 +43,11 @@ def train(
     stream: StoredStream = None,
     seed: Seed = 0,
 ) -> None:
-    """Train a decoder for `detect` and `run --model`."""
+    """Train a decoder, and write its model.
+
+    `detect`, `live` and `run --model` take the model. `selfpaced train DECODER --help` lists the
+    decoder's settings.
+    """
     from ...analysis import methods
     from ...analysis.methods import storage
     from ...analysis.reports.summaries import describe_training

@@ -9,7 +9,7 @@ import subprocess
 from .made import only_run, only_table, results
 from .paths import ROOT
 
-PAGES = ("tutorial", "paradigm-scripts", "explore", "own-experiment", "live")
+PAGES = ("tutorial", "stimuli", "explore", "own-experiment", "live")
 
 
 def follow(page, programs, home, env=None):
