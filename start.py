@@ -18,7 +18,9 @@ import tempfile
 from pathlib import Path
 
 if sys.version_info < (3, 9):  # noqa: UP036
-    sys.exit("start.py needs Python 3.9 or later. Install 3.11 from python.org, and run it with that.")
+    sys.exit(
+        "start.py needs Python 3.9 or later. Install 3.11 from python.org, and run it with that."
+    )
 
 sys.path.insert(0, str(Path(__file__).resolve().parent))  # an embedded Python leaves it out
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from ..participants.disk import HeldError
 from ..participants.errors import SelfpacedError
 from .commands import (
     console,
@@ -37,7 +38,9 @@ from .commands import (
 )
 from .recordings import MethodHelp
 from .requests import RunHelp
+from .statuses import REQUESTS_TO_END
 
+_LAST_FOR_PSYCHOPY = (3, 11) if sys.platform == "win32" else (3, 12)
 _LAB_MODULES = ("psychopy", "pylsl", "pyglet", "PyQt6", "pyqtgraph", "Xlib")
 
 app = typer.Typer(
@@ -95,7 +98,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     # A polite request to end is handled like Ctrl+C: the run is aborted and its files are kept.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for ending in REQUESTS_TO_END:
+        signal.signal(ending, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace", line_buffering=True)
@@ -106,9 +110,18 @@ def main(arguments: list[str] | None = None) -> None:
     except ModuleNotFoundError as error:
         if (error.name or "").partition(".")[0] not in _LAB_MODULES:
             raise
+        if error.name in ("psychopy", "pyglet") and sys.version_info[:2] > _LAST_FOR_PSYCHOPY:
+            sys.exit(
+                f"Error: this command needs PsychoPy, which does not install on Python "
+                f'{sys.version.split()[0]}. With Python 3.11, run: pip install ".[lab]"'
+            )
         sys.exit(
             f"Error: this command needs {error.name}, which comes with the lab extra. "
             'In the project\'s folder, run: pip install ".[lab]"'
+        )
+    except HeldError as error:
+        sys.exit(
+            f"Error: cannot write {error.filename}: {error.strerror}. Close it, and try again."
         )
     except OSError as error:
         where = f" {error.filename}" if error.filename else " a file"

@@ -1,11 +1,11 @@
 """A recording, in a few lines for a person."""
 
-import shlex
 import textwrap
 
 from ..analysis.reading.recording import Recording
 from ..analysis.recordings.inspection import suggestion, summary
 from ..analysis.recordings.verdict import review
+from .terminal import as_typed
 
 _LISTED_MARKERS, _LISTED_SPELLS = 30, 6
 _NO_MARKERS = "It has no repeated marker to evaluate against. Give events with --events FILE."
@@ -48,7 +48,7 @@ def describe_recording(recording: Recording, given: list[str]) -> str:
         advice = _UNCLEAR if counts and counts[0][1] > 1 else _NO_MARKERS
         return f"{lines}\n\n{textwrap.fill(advice, 100)}" if eeg else lines
     decoder, options, is_guess = suggested
-    command = shlex.join(["selfpaced", "evaluate", decoder, *given, *options, "--out", "report"])
+    command = as_typed(["evaluate", decoder, *given, *options, "--out", "report"])
     lead = "If these are your markers and their span" if is_guess else "To evaluate it"
     return f"{lines}\n\n{lead}:\n  {_printable(command)}"
 

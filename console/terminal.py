@@ -2,10 +2,12 @@
 
 import os
 import queue
+import re
+import shlex
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -80,8 +82,21 @@ def _in_foreground() -> bool:
 
 
 def _listen(typed: queue.SimpleQueue[str]) -> None:
-    while line := os.read(0, 4096):
-        typed.put(line.decode(errors="replace"))
+    # From a duplicate: on Windows a blocked read locks its descriptor, for libraries that load too.
+    with os.fdopen(os.dup(0), "rb", buffering=0) as keyboard:
+        while line := keyboard.readline():
+            typed.put(line.decode(errors="replace"))
+
+
+def as_typed(arguments: Sequence[str]) -> str:
+    """The `selfpaced` command, quoted for this system's shell. cmd knows no single quotes."""
+    if sys.platform != "win32":
+        return shlex.join(["selfpaced", *arguments])
+    plain = re.compile(r"[\w./\\:=+-]+")
+    # Backslashes are doubled only before a quote.
+    quoted = (re.sub(r'(\\*)("|$)', lambda m: m[1] * 2 + m[2] * 2, own) for own in arguments)
+    words = (a if plain.fullmatch(a) else f'"{q}"' for a, q in zip(arguments, quoted, strict=True))
+    return " ".join(["selfpaced", *words])
 
 
 def announce(report: Path, results: dict[str, Any]) -> None:

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from ..participants import parameters
+from ..participants.disk import write_whole
 from ..participants.errors import SelfpacedError, unknown
-from ..participants.text import read_text, write_whole
+from ..participants.text import read_text
 
 FORMAT_VERSION = 1
 FILE_NAME = "amplifier.toml"

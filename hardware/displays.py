@@ -5,7 +5,7 @@ from pathlib import Path
 from pydantic import Field
 
 from ..participants import parameters
-from ..participants.text import write_whole
+from ..participants.disk import write_whole
 
 FORMAT_VERSION = 1
 FILE_NAME = "display.toml"

@@ -128,6 +128,10 @@ class Parent:
 
     def __init__(self) -> None:
         source = os.fdopen(os.dup(0), "rb")
+        # On Windows, a library that looks at descriptor 0 as it loads, as SciPy's BLAS does, would
+        # wait behind our blocked read of the same pipe.
+        with open(os.devnull, "rb") as null:  # noqa: PTH123
+            os.dup2(null.fileno(), 0)
         self._sink = os.fdopen(os.dup(1), "wb", buffering=0)
         os.dup2(2, 1)  # what libraries print must not be taken for a message
         self.config: Message = json.loads(source.readline())

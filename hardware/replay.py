@@ -13,6 +13,9 @@ from .specs import REPLAY_ID
 from .streams import open_outlet
 from .xdf import Channel, StreamSpec
 
+_LINGER_S, _LOOK_S = 10.0, 0.5
+_SENDING_SHARE = 0.1  # of a core; answering the listeners' clock queries takes far less
+
 
 def replay(
     spec: StreamSpec,
@@ -51,4 +54,19 @@ def replay(
         while waiting and waiting[0][0] < times[-1] + 1 / spec.sfreq:
             time_s, label = waiting.popleft()
             events.push_sample([label], start + time_s)
-    time.sleep(1.5)  # closing an outlet discards what its listeners have not yet received
+    _see_off([signal, events])
+
+
+def _see_off(outlets: Sequence[pylsl.StreamOutlet]) -> None:
+    """Closing an outlet discards what is not yet sent, and LSL does not say how much that is.
+
+    So stay until the listeners have left, or until liblsl's threads have long had nothing to do.
+    """
+    idle_since = time.perf_counter()
+    while any(outlet.have_consumers() for outlet in outlets):
+        worked_s = time.process_time()
+        time.sleep(_LOOK_S)
+        if time.process_time() - worked_s > _SENDING_SHARE * _LOOK_S:
+            idle_since = time.perf_counter()
+        elif time.perf_counter() - idle_since > _LINGER_S:
+            return

@@ -128,3 +128,5 @@ def _install(parts: list[str]) -> None:
     done = uv("pip", "install", "--python", PYTHON, *wanted)
     if not done.ok:
         raise failure("the packages could not be installed", done.errors)
+    # uv would compile the packages' own tests too, which doubles the wait.
+    call([PYTHON, "-m", "compileall", "-qq", "-j0", "-x", r"[/\\]tests?[/\\]", VENV.name])

@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .disk import write_whole
 from .errors import SelfpacedError
 from .tables import SEPARATORS
-from .text import read_text, table_text, write_whole
+from .text import read_text, table_text
 
 Row = Mapping[str, object]
 TRIAL, KEY, RT, CORRECT, OUTCOME = "trial", "key", "rt_s", "correct", "outcome"
@@ -40,7 +41,7 @@ class BehaviourFile:
         self.path, self.rows = path, [*rows]
         self._on_disk: tuple[list[str], int] = ([], 0)
 
-    def save(self) -> None:
+    def save(self, patience_s: float = 0.0) -> None:
         """Append what is new. A new column, or a failed earlier try, has it written whole."""
         (columns, count), self._on_disk = self._on_disk, ([], 0)
         names = dict.fromkeys(name for row in self.rows for name in row if name != OUTCOME)
@@ -51,7 +52,7 @@ class BehaviourFile:
                 file.write(table_text(cells, "\t"))
         else:
             cells = [[_cell(row.get(name)) for name in header] for row in self.rows]
-            write_whole(self.path, table_text([header, *cells], "\t"))
+            write_whole(self.path, table_text([header, *cells], "\t"), patience_s)
         self._on_disk = (header, len(self.rows))
 
 

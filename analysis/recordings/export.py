@@ -11,10 +11,11 @@ import mne_bids
 
 from ... import __version__
 from ...participants import behaviour
+from ...participants.disk import write_whole
 from ...participants.errors import SelfpacedError
 from ...participants.reviews import why_left_out
 from ...participants.study import RunFiles, Study
-from ...participants.text import write_json, write_table, write_whole
+from ...participants.text import write_json, write_table
 from ..reading import read
 from ..reading.mne_export import to_raw
 from ..reading.recording import Recording

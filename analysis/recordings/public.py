@@ -3,7 +3,6 @@
 import json
 import re
 import shutil
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -16,8 +15,9 @@ import mne_bids
 
 from ... import __version__
 from ...participants import markers
+from ...participants.disk import scratch_folder, write_whole
 from ...participants.errors import SelfpacedError, unknown
-from ...participants.text import write_json, write_table, write_whole
+from ...participants.text import write_json, write_table
 from ..trials.events import SIDES
 
 Sessions = Sequence[Sequence[Any]]
@@ -178,7 +178,7 @@ def _loaded(dataset: Dataset, subject: int) -> Sessions:
 
 def _write_subject(dataset: Dataset, subject: int, sessions: Sessions, out: Path) -> None:
     who = f"{subject:03}"
-    with tempfile.TemporaryDirectory(prefix=".", dir=out) as root:
+    with scratch_folder(out) as root:
         for session, runs in enumerate(sessions, 1):
             marked = [raw for raw in (_marked(raw, dataset) for raw in runs) if raw.annotations]
             for run, raw in enumerate(marked, 1):

@@ -10,8 +10,9 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from ...participants.disk import check_free, write_whole
 from ...participants.errors import SelfpacedError
-from ...participants.text import write_json, write_table, write_whole
+from ...participants.text import write_json, write_table
 from .content import Report
 from .latex import latex
 
@@ -29,6 +30,8 @@ def check_folder(folder: Path) -> None:
             "Choose another --out."
         )
     folder.mkdir(parents=True, exist_ok=True)
+    for name in _earlier_files(folder) or []:
+        check_free(folder / Path(name).name)
 
 
 def write(report: Report, results: dict[str, Any], folder: Path, for_papers: bool = False) -> Path:
@@ -52,7 +55,7 @@ def write(report: Report, results: dict[str, Any], folder: Path, for_papers: boo
             write_whole(folder / files[-1], latex(table, simulated))
     for figure in report.figures if for_papers else ():
         files.append(f"{_file_name(figure.name)}.png")
-        (folder / files[-1]).write_bytes(figure.png)
+        write_whole(folder / files[-1], figure.png)
     write_whole(folder / "report.html", page)
     content = {"format_version": FORMAT_VERSION, **results, "report_files": files}
     write_json(folder / _RESULTS, plain(content))

@@ -8,6 +8,7 @@ from typing import Any
 import typer
 
 from ..options import AmplifierProfile, BoardPort, LabNetwork, Simulate, StudyFolder
+from ..statuses import REQUESTS_TO_END
 
 
 def console(
@@ -40,7 +41,7 @@ def console(
             window.alarm = f"The console met an error, and goes on: {error!r}"
 
         sys.excepthook = tell
-        for ending in (signal.SIGINT, signal.SIGTERM):
+        for ending in (signal.SIGINT, *REQUESTS_TO_END):
             signal.signal(ending, lambda *_: application.exit())
         window.show()
         raise typer.Exit(application.exec())

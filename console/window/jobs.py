@@ -1,10 +1,10 @@
 """The commands that the console starts beside a visit: the check, training and reports."""
 
-import shlex
 import webbrowser
 from collections.abc import Callable
 from pathlib import Path
 
+from ..terminal import as_typed
 from .commands import Command
 from .results_panel import ResultsPanel
 from .runs_panel import RunsPanel
@@ -25,7 +25,7 @@ class Jobs:
     ) -> None:
         """`finish` is told whether it succeeded, and its error if it had one."""
         if not self.current:
-            self._say(f"selfpaced {shlex.join(arguments)}")
+            self._say(as_typed(arguments))
             self.current, self._finish = Command(arguments), finish
 
     def ended(self, succeeded: bool, error: str) -> None:

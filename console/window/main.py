@@ -1,6 +1,5 @@
 """The window itself: it joins the panels to the commands that they start."""
 
-import shlex
 import time
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,9 @@ from PyQt6.QtGui import QCloseEvent
 from PyQt6.QtWidgets import QMessageBox, QTabWidget, QWidget
 
 from ...experiments.runtime.visit.findings import Finding
+from ...hardware import foreground
 from ...participants.reviews import review_path
+from ..terminal import as_typed
 from .banner import DISMISS, GIVE_BACK, Banner, between_visits, during_visit
 from .commands import Command
 from .feed import Feed
@@ -220,8 +221,9 @@ class Console(QWidget):
         self.setup.refresh()
         if not self.setup.problem:
             arguments = [*self.setup.run_arguments(), *extra, *self.feed.arguments]
-            self._say(f"selfpaced {shlex.join(arguments)}")
+            self._say(as_typed(arguments))
             self.run, self.alarm = Command(arguments), ""
+            foreground.offer()
             self.results.begin_visit()
             self._hear({"phase": "preparing"})
             self.tabs.setCurrentWidget(self.live.page)
@@ -229,6 +231,7 @@ class Console(QWidget):
 
     def _tell(self, request: str, text: str = "") -> None:
         if self.run:
+            foreground.offer()
             self.run.child.send({"do": request, "text": text})
 
     def _act_on_banner(self) -> None:

@@ -1,10 +1,10 @@
 """`record` and `replay`, over real LSL."""
 
-import signal
 import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pylsl
 import pytest
 
@@ -36,7 +36,7 @@ def test_replay_then_record_gives_back_every_sample_and_marker(launch, tmp_path)
     record = launch("record", "--out", tmp_path / "new" / "out.xdf")
     replay.finish()
     record.until_said("gone silent")
-    record.process.send_signal(signal.SIGINT)
+    record.interrupt()
     assert "in: 400 samples" in record.finish()
 
     copy = Xdf(tmp_path / "new" / "out.xdf")
@@ -44,6 +44,32 @@ def test_replay_then_record_gives_back_every_sample_and_marker(launch, tmp_path)
     assert copy.labels == ["a", "ü <b>"]
     np.testing.assert_allclose(copy.times - copy.stamps[0], [0.5, 2.25], atol=0.005)
     assert read(tmp_path / "new" / "out.xdf").channels == ["C3", "Cz", "C4"]
+
+
+def test_replay_waits_for_a_listener_that_stalls_at_the_end(launch, tmp_path):
+    names = [f"E{number}" for number in range(200)]  # 24 MB: more than a socket takes
+    path = write_xdf(tmp_path / "in.xdf", noise(200, 15_000), names, 500)
+    replay = launch("replay", path, "--speed", 30)
+    replay.until_said("Streaming")
+    script = (
+        "from selfpaced.hardware import streams\n"
+        "inlet, _ = streams.open_inlet(streams.find().uid())\n"
+        "print('listening', flush=True)\n"
+        "count = 0\n"
+        "while count < 15_000 and (more := len(inlet.pull_chunk(10, 1000, min_samples=1)[1])):\n"
+        "    count += more\n"
+        "print(count)"
+    )
+    listener = launch(program=("-c", script))
+    listener.until_said("listening")
+    stalled = [psutil.Process(listener.process.pid), *listener.children()]
+    for process in stalled:
+        process.suspend()
+    time.sleep(5)
+    for process in stalled:
+        process.resume()
+    assert listener.finish().split()[-1] == "15000"
+    assert "Reached the end" in replay.finish()
 
 
 def test_record_brings_unix_time_onto_its_clock_for_signal_and_markers(amplifier, launch, tmp_path):
@@ -56,7 +82,7 @@ def test_record_brings_unix_time_onto_its_clock_for_signal_and_markers(amplifier
     wait_for(lambda: len(source.spikes) > count)
     events.push_sample(["spike"], (true := source.spikes[-1]) + time.time() - pylsl.local_clock())
     record.until(lambda: b"spike" in (tmp_path / "out.xdf").read_bytes())
-    record.process.send_signal(signal.SIGINT)
+    record.interrupt()
     record.finish()
     assert spike_errors_s(read(tmp_path / "out.xdf"), "TP9") == [pytest.approx(0, abs=0.01)]
     assert Xdf(tmp_path / "out.xdf").times == pytest.approx([true], abs=0.01)

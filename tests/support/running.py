@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -44,6 +45,7 @@ class Command:
                 stderr=subprocess.STDOUT,
                 env={**os.environ, **(env or {})},
                 cwd=log.parent,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 **{"stdin": subprocess.DEVNULL, **options},
             )
 
@@ -73,6 +75,10 @@ class Command:
     def children(self, naming=""):
         found = psutil.Process(self.process.pid).children(recursive=True)
         return [child for child in alive(found) if naming in " ".join(child.cmdline())]
+
+    def interrupt(self):
+        """Ctrl+C, or on Windows Ctrl+Break, which alone can be sent to one process."""
+        self.process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
 
     def finish(self, status=0, timeout=180):
         assert self.process.wait(timeout) == status, self.output

@@ -9,7 +9,7 @@ import pyglet
 import pylsl
 from psychopy import logging
 
-from ....hardware import displays
+from ....hardware import displays, foreground
 from ....hardware.virtual_display import SIZE_PX
 from ....participants.errors import SelfpacedError
 from ....stimuli import Sound, Stimulus
@@ -161,6 +161,7 @@ class Window:
 
     def take_focus(self) -> None:
         self._window.winHandle.activate()
+        foreground.take(self._window.system_id)
 
     def report_to(self, operator: Operator) -> None:
         """Say where the window is, and from now on whether the keys reach it."""
@@ -172,6 +173,9 @@ class Window:
             on_activate=lambda: operator.status(has_keys=True),
             on_deactivate=lambda: operator.status(has_keys=False),
         )
+        if not foreground.take(self._window.system_id):
+            operator.status(has_keys=False)
+            operator.warn("Windows keeps the keyboard from the participant's window. Click on it.")
 
     def describe(self) -> dict[str, Any]:
         return {

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from ....participants import conditions, markers
 from ....participants.behaviour import COMPLETE
+from ....participants.disk import PATIENCE_S
 from .frames import Aborted, Frames
 from .trial_table import TrialTable
 
@@ -32,7 +33,7 @@ class TrialLoop:
         if error:
             self.table.end("aborted")
         self.end()
-        self.table.save()
+        self.table.save(PATIENCE_S)
         self._frames.screen.take_back()
         if isinstance(error, SystemExit):
             self._frames.operator.warn("The script quit. To complete a run, let `run` return.")

@@ -63,9 +63,9 @@ class TrialTable:
         self.save()
         return self.rows[-1]
 
-    def save(self) -> None:
+    def save(self, patience_s: float = 0.0) -> None:
         try:
-            self._file.save()
+            self._file.save(patience_s)
         except OSError as error:
             if not self._warned:
                 self._operator.warn(

@@ -4,7 +4,6 @@ Every finding that is not OK says what to do.
 """
 
 import shutil
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING
 from ....analysis.methods import storage
 from ....analysis.reading.recording import Recording
 from ....hardware.displays import Display
+from ....participants.disk import scratch_folder
 from ....participants.errors import SelfpacedError
 from ..acquisition.montage import Montage
 from .findings import FAIL, OK, WARN, Finding
@@ -35,7 +35,7 @@ def model(path: Path, montage: Montage) -> Iterator[Finding]:
 def disk(study: Path, sample: Recording | None) -> Iterator[Finding]:
     folder = next(p for p in (study.resolve(), *study.resolve().parents) if p.exists())
     try:
-        with tempfile.TemporaryFile(dir=folder):
+        with scratch_folder(folder):
             free = shutil.disk_usage(folder).free
     except OSError as error:
         fix = "Check its permissions, or choose another with --study."

@@ -12,6 +12,7 @@ import pylsl
 from ....analysis.reading import read
 from ....analysis.recordings.verdict import markers_outside
 from ....hardware.trigger_port import OVERFLOW, Triggers
+from ....participants.disk import scratch_folder
 from ....participants.errors import SelfpacedError
 from ....participants.markers import RUN_START
 from ....participants.study import Study
@@ -70,8 +71,8 @@ def examine(request: Request, show: Callable[[Finding], None]) -> None:
 
 def _record_a_marker(live: LiveAcquisition, study: Path) -> Iterator[Finding]:
     """Record for a moment, and read the file back as analysis would."""
-    with tempfile.TemporaryDirectory(dir=study if study.is_dir() else None) as folder:
-        files = Study(Path(folder)).new_run("doctor", 1, "test")
+    with scratch_folder(study if study.is_dir() else Path(tempfile.gettempdir())) as folder:
+        files = Study(folder).new_run("doctor", 1, "test")
         try:
             live.start(files, None)
             facts = {"label": RUN_START, "sfreq": live.montage.sample.sfreq}

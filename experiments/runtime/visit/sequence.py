@@ -9,7 +9,6 @@ from ....analysis.reports.summaries import describe_training
 from ....participants import protocols
 from ....participants.errors import SelfpacedError
 from ....participants.locks import lock_study
-from ....participants.notes import add_note
 from ....participants.study import RunFiles, Study
 from ....stimuli import Message, Text
 from ..ports import Operator
@@ -18,7 +17,7 @@ from . import steps as planning
 from .calibration import train_on
 from .request import Request
 from .rig import Rig, check_model, open_rig, simulated_amplifier
-from .single_run import record_run
+from .single_run import keep_note, record_run
 from .steps import Step
 
 _SIMULATED_BREAK_S = 1.0
@@ -151,7 +150,7 @@ def _between_runs(page: Message, request: Request, rig: Rig, operator: Operator)
     rig.acquisition.poll()
     commands = operator.commands()
     for command in (c for c in commands if c["do"] == "note"):
-        add_note(request.study, request.participant, request.session or 1, command["text"])
+        keep_note(request, operator, command["text"])
     heard = {*dict(rig.screen.keys()), *(command["do"] for command in commands)}
     if heard & {"focus", "continue"}:
         rig.screen.take_focus()

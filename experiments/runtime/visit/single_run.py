@@ -41,9 +41,9 @@ def record_run(
 def _perform(request: Request, rig: Rig, files: RunFiles, operator: Operator, take: Take) -> None:
     paradigm, screen, log = request.paradigm, rig.screen, take.log
     heading = "Run {} of {}".format(*take.info["step"])
-    keep_note = partial(add_note, files.root, files.participant, files.session)
+    keep = partial(keep_note, request, operator)
     abort_key = paradigm.option("ABORT_KEY", "escape")
-    frames = Frames(screen, rig.acquisition, operator, log, abort_key, keep_note, files.xdf)
+    frames = Frames(screen, rig.acquisition, operator, log, abort_key, keep, files.xdf)
     names = (request.seed, files.xdf.name)
     simulated = SimulatedParticipant(
         request.simulate, screen, rig.acquisition, generator("behaviour", *names)
@@ -57,3 +57,13 @@ def _perform(request: Request, rig: Rig, files: RunFiles, operator: Operator, ta
         with paradigm.blame():
             paradigm.run(lab, request.settings)
     lab.show(seconds=_TAIL_S)
+
+
+def keep_note(request: Request, operator: Operator, text: str) -> None:
+    """A file of notes that is open in Excel must not end the visit."""
+    try:
+        add_note(request.study, request.participant, request.session or 1, text)
+    except OSError as error:
+        operator.warn(
+            f'The note "{text}" is not in {error.filename}: {error.strerror}. Close that.'
+        )

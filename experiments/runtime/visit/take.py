@@ -189,13 +189,15 @@ def _write(
 ) -> None:
     # A key bears the keyboard's time, which may precede the marker before it.
     in_order = sorted(log.sent, key=lambda marker: marker[0])
-    try:
-        files.write_events([_event(time - start, label, own) for time, label, own in in_order])
-        files.write_sidecar(info)
-    except OSError as error:
-        operator.warn(
-            f"Cannot write the events and sidecar ({error.strerror}). The XDF holds them too."
-        )
+    events = [_event(time - start, label, own) for time, label, own in in_order]
+    for path, write in {
+        files.events: lambda: files.write_events(events),
+        files.sidecar: lambda: files.write_sidecar(info),
+    }.items():
+        try:
+            write()
+        except OSError as error:
+            operator.warn(f"Cannot write {path.name}: {error.strerror}. The XDF holds it too.")
 
 
 def _event(onset_s: float, label: str, details: dict[str, Any]) -> dict[str, object]:
