@@ -8,15 +8,16 @@ import zipfile
 
 import pytest
 
+from selfpaced.install.uv import uv
 from support import manual
 from support.made import only_run, results
 from support.paths import ROOT
 
-PINS = ("--constraint", ROOT / "requirements.txt")
 NOT_SHIPPED = (
     "tests/",
     "benchmarks/",
     "docs/",
+    "install/",
     ".",
     "LICENSE",
     "README.md",
@@ -31,8 +32,12 @@ def call(*arguments, cwd=None, env=None):
     return done.stdout
 
 
-def pip(*arguments):
-    return call(sys.executable, "-m", "pip", *arguments)
+def offline(*arguments):
+    """uv, from the cache that start.py filled."""
+    done = uv(*arguments, "--offline")
+    if "network was disabled" in " ".join(done.errors.split()) and not os.environ.get("CI"):
+        pytest.skip("uv's cache lacks the packages; delete .venv and use start.py test")
+    assert done.ok, done.errors
 
 
 def sources():
@@ -52,14 +57,12 @@ def test_from_git_for_analysis_and_from_a_wheel_for_the_lab(graz_runs, xserver, 
     for step in (["init"], ["add", "."], [*identity, "commit", "-m", "copy"]):
         call("git", *step, cwd=repository)
     home.mkdir()
-    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
+    offline("venv", "--no-project", "--python", sys.executable, tmp_path / "venv")
     programs = tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin")
-    install, selfpaced = (
-        ("--python", programs / "python", "install", "--no-compile", *PINS),
-        programs / "selfpaced",
-    )
+    install = ("pip", "install", "--python", tmp_path / "venv", "--constraint", "requirements.txt")
+    selfpaced = programs / "selfpaced"
 
-    pip(*install, f"git+{repository.as_uri()}")
+    offline(*install, f"git+{repository.as_uri()}")
     assert not list((tmp_path / "venv").rglob("psychopy"))
     call(selfpaced, "evaluate", "townsend2004", graz_runs[0], "--out", "plain", cwd=home)
     assert results(home / "plain")["scores"]["auc_left"] > 0.7
@@ -68,13 +71,12 @@ def test_from_git_for_analysis_and_from_a_wheel_for_the_lab(graz_runs, xserver, 
         in subprocess.run([selfpaced, "demo"], capture_output=True, text=True, cwd=home).stderr
     )
 
-    pip("wheel", "--no-deps", "--wheel-dir", tmp_path, repository)
+    offline("build", "--python", sys.executable, "--out-dir", tmp_path, repository)
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         shipped = {name.removeprefix("selfpaced/") for name in archive.namelist()}
     assert {name for name in sources() if not name.startswith(NOT_SHIPPED)} <= shipped
-    pip("--python", programs / "python", "uninstall", "--yes", "selfpaced")
-    pip(*install, f"{wheel}[lab]")
+    offline(*install, "--reinstall-package", "selfpaced", f"{wheel}[lab]")
 
     assert str(home / "selfpaced-demo" / "report.html") in call(selfpaced, "demo", cwd=home)
     demo = results(home / "selfpaced-demo")
