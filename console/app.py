@@ -41,7 +41,19 @@ from .requests import RunHelp
 from .statuses import REQUESTS_TO_END
 
 _LAST_FOR_PSYCHOPY = (3, 11) if sys.platform == "win32" else (3, 12)
-_LAB_MODULES = ("psychopy", "pylsl", "pyglet", "PyQt6", "pyqtgraph", "Xlib")
+LAB_MODULES = (
+    "psychopy",
+    "pylsl",
+    "pyglet",
+    "PyQt6",
+    "pyqtgraph",
+    "Xlib",
+    "brainflow",
+    "imageio_ffmpeg",
+    "openpyxl",
+    "serial",
+    "soundfile",
+)
 
 app = typer.Typer(
     name="selfpaced",
@@ -108,7 +120,7 @@ def main(arguments: list[str] | None = None) -> None:
     except SelfpacedError as error:
         sys.exit(f"Error: {error}")
     except ModuleNotFoundError as error:
-        if (error.name or "").partition(".")[0] not in _LAB_MODULES:
+        if (error.name or "").partition(".")[0] not in LAB_MODULES:
             raise
         if error.name in ("psychopy", "pyglet") and sys.version_info[:2] > _LAST_FOR_PSYCHOPY:
             sys.exit(

@@ -1,6 +1,8 @@
 import contextlib
+import importlib.util
 import io
 import os
+import re
 import shutil
 import signal
 import tempfile
@@ -11,7 +13,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from selfpaced.console.app import main
+from selfpaced.console.app import LAB_MODULES, main
 from selfpaced.hardware import network
 from support.running import Command, XServer
 
@@ -43,6 +45,27 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.flaky(reruns=1))
     # The longest test starts first, so that no worker is left with it at the end.
     items.sort(key=lambda item: item.path.name != "test_installed.py")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _skipped_without_lab((yield), collector)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _skipped_without_lab((yield), item)
+
+
+def _skipped_without_lab(report, node):
+    """With the analysis alone installed, what stops at a library of the lab extra is skipped."""
+    if report.failed:
+        for name in re.findall(r"(?:No module named '|command needs )(\w+)", str(report.longrepr)):
+            name = name.replace("PsychoPy", "psychopy")
+            if name in LAB_MODULES and not importlib.util.find_spec(name):
+                report.outcome = "skipped"
+                report.longrepr = (str(node.path), 0, f"needs {name}, of the lab extra")
+    return report
 
 
 def _call(*arguments):

@@ -171,7 +171,7 @@ def test_an_unnamed_marker_column_from_any_row(tmp_path, first, comma):
 @pytest.mark.parametrize("at", [0, 9, None])
 def test_a_stray_byte_gets_a_warning(tmp_path, byte, line, at):
     path = table(tmp_path / "a.csv", {"time": TIMES} | eeg_columns() | {"marker": MARKS})
-    lines = path.read_bytes().split(b"\n")
+    lines = [*path.read_bytes().splitlines(), b""]
     own = lines[line + 2]
     lines[line + 2] = own + byte if at is None else own[:at] + byte + own[at:]
     path.write_bytes(b"\n".join(lines))

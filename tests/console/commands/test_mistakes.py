@@ -1,5 +1,6 @@
 """Each mistake gives one message with the cause and the fix, and loses nothing."""
 
+import os
 import shutil
 
 import pytest
@@ -73,7 +74,7 @@ def test_out_never_destroys_something_else(refused, graz_model, graz_runs, tmp_p
 
 
 def test_names_stay_text_in_reports(cli, graz_runs, tmp_path):
-    path = tmp_path / "=cmd<script>$x^$_raw.fif"
+    path = tmp_path / f"=cmd{'&' if os.name == 'nt' else '<script>'}$x^$_raw.fif"  # no < there
     as_raw(read(graz_runs[0])).rename_channels({"Cz": "<img src=x>"}).save(path, verbose="error")
     cli("evaluate", "townsend2004", path, "--set", "thresholds=20", "--out", tmp_path / "out")
     page = (tmp_path / "out/report.html").read_text()
