@@ -34,7 +34,7 @@ class Follower:
                 self.switch(self.info)
             else:
                 if len(stamps) and self._arrivals:
-                    self._arrivals.note(pylsl.local_clock(), stamps[-1])
+                    self._arrivals.note(pylsl.local_clock(), float(stamps[-1]))
                 return rows, stamps
         threading.Event().wait(timeout_s)
         return np.empty((0, self.info.channel_count())), np.empty(0)

@@ -47,13 +47,16 @@ def kept_local(settings: str) -> str:
     return settings if local and peers == f"{{{LOOPBACK}}}" else _render(_THIS_COMPUTER)
 
 
-def apply(settings: str) -> None:
-    """Hand the settings to liblsl. Only a call before the process's first LSL use counts."""
+def apply(settings: str, only_listens: bool = False) -> None:
+    """Hand the settings to liblsl. Only a call before the process's first LSL use counts.
+
+    A helper that `only_listens` leaves the relay to the process that started it.
+    """
     import pylsl
 
     pylsl.set_config_content(settings)
     sections = lsl_file.parse(settings)
-    if sections.get("multicast", {}).get("ResolveScope") == "machine":
+    if not only_listens and sections.get("multicast", {}).get("ResolveScope") == "machine":
         ports = sections.get("ports", {})
         port, base = int(ports.get("MulticastPort", 16571)), int(ports.get("BasePort", 16572))
         outlet_ports = range(base, min(base + int(ports.get("PortRange", 32)), 65536))

@@ -2,18 +2,23 @@
 
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pylsl
 
 from ..participants.errors import SelfpacedError
 from . import clocks, network, streams
+from .clocks import Clock
 from .following import Follower
 from .processes import Message, Parent, serve
 from .xdf import XdfWriter
 
-_PULL_EVERY_S = 0.04
+_PULL_EVERY_S = 0.15
+"""Waking costs more than writing, so it is as rare as a kill's loss of at most 0.25 s allows."""
+_HURRIED_S = 0.04
+_REPORT_EVERY_S = 1.0
+_QUIET_S = 0.5
 _SYNC_EVERY_S = 0.5
 _OFFSET_EVERY_S = 5.0
 _BOUNDARY_EVERY_S = 10.0
@@ -26,12 +31,21 @@ class _Source:
     follower: Follower
     stream: int
     heard: float
-    offset: float = 0.0
+    signal: bool
     offset_due: float = 0.0
     aligned: bool = False
-    clock: str = "lsl"
+    clock: Clock = field(default_factory=Clock)
+    """As last written to the file."""
     lag_s: float | None = None
     """How long after its stamp the latest sample arrived."""
+    hurried: bool = True
+    """Whether it has to be pulled often."""
+
+    def needs_offset(self, now: float) -> bool:
+        """Whether its clock is still being told, is due to be noted, or no longer fits."""
+        if self.hurried or self.lag_s is None:
+            return self.hurried
+        return now >= self.offset_due or not self.clock.explains(self.lag_s)
 
 
 class Recorder:
@@ -51,29 +65,41 @@ class Recorder:
         if uid not in self._sources:
             follower = Follower(uid)
             stream = self._writer.add_stream(follower.info.as_xml())
-            self._sources[uid] = _Source(follower, stream, heard=pylsl.local_clock())
+            signal = streams.is_signal(follower.info)
+            self._sources[uid] = _Source(follower, stream, pylsl.local_clock(), signal)
 
     def switch(self, uid: str, successor: str) -> None:
         """Go on with another stream of the same shape, as the same stream of the file."""
         self._sources[uid].follower.switch(successor)
+        self._sources[uid].offset_due = 0.0
 
-    def pump(self) -> None:
-        """Write whatever has arrived."""
+    def pump(self) -> bool:
+        """Write whatever has arrived. Returns whether there is news, beyond a steady signal."""
         if self._sync_error:
             raise self._sync_error
-        now = pylsl.local_clock()
+        now, news = pylsl.local_clock(), False
         for source in self._sources.values():
+            heard = source.heard
             self._pull(source, now)
-            self._note_offset(source, now)
+            news |= now - heard > _QUIET_S if source.signal else source.heard != heard
+            if source.needs_offset(now):
+                self._note_offset(source, now)
+                news = True
         if now >= self._boundary_due:
             self._writer.boundary()
             self._boundary_due = now + _BOUNDARY_EVERY_S
+        return news
+
+    def rest(self) -> None:
+        """Until the next `pump` is due."""
+        hurried = any(source.hurried for source in self._sources.values())
+        time.sleep(_HURRIED_S if hurried else _PULL_EVERY_S)
 
     def drain(self) -> None:
         """Go on until every signal has caught up with the present, so no marker falls outside."""
         now = pylsl.local_clock()
         while pylsl.local_clock() < now + _DRAIN_S:
-            time.sleep(_PULL_EVERY_S)
+            time.sleep(_HURRIED_S)
             self.pump()
             if all(s["last"] >= now for s in self.status().values() if s["signal"]):
                 break
@@ -89,14 +115,14 @@ class Recorder:
             tally = self._writer.tallies[source.stream]
             result[uid] = {
                 "name": source.follower.info.name(),
-                "signal": streams.is_signal(source.follower.info),
+                "signal": source.signal,
                 "count": tally.count,
                 "first_raw": tally.first,
-                "first": tally.first + source.offset,
-                "last": tally.last + source.offset,
+                "first": tally.first + source.clock.offset_s,
+                "last": tally.last + source.clock.offset_s,
                 "silent_s": now - source.heard,
                 "aligned": source.aligned,
-                "clock": source.clock,
+                "clock": source.clock.kind,
             }
         return result
 
@@ -110,7 +136,7 @@ class Recorder:
             rows, stamps = source.follower.pull(_CHUNK_SAMPLES)
             self._writer.samples(source.stream, stamps, rows)
             if len(stamps):
-                source.heard, source.lag_s = now, now - stamps[-1]
+                source.heard, source.lag_s = now, now - float(stamps[-1])
             if len(stamps) < _CHUNK_SAMPLES:
                 return
 
@@ -118,16 +144,19 @@ class Recorder:
         """The offsets hold a foreign clock's too, so that any program aligns the file."""
         clock = source.follower.clock()
         source.aligned |= clock is not None
+        # Some clocks are told by when samples arrive. And when a stream without a source id ends,
+        # liblsl discards what has not been pulled.
+        source.hurried = not (clock and clock.kind != "own" and source.follower.info.source_id())
         if clock is None or source.lag_s is None:
             return
-        if not (streams.is_signal(source.follower.info) or clock.explains(source.lag_s)):
+        if not (source.signal or clock.explains(source.lag_s)):
             # Another program's markers may be on its signal's clock.
             others = [s.follower.clock() for s in self._sources.values()]
             fitting = (c for c in (*others, clocks.unix()) if c and c.explains(source.lag_s))
             clock = next((c for c in fitting if c.kind != "lsl"), clock)
-        if now >= source.offset_due or not clock.explains(source.offset):
-            source.offset, source.clock = clock.offset_s, clock.kind
-            self._writer.clock_offset(source.stream, now - source.offset, source.offset)
+        if now >= source.offset_due or not clock.explains(source.clock.offset_s):
+            source.clock = clock
+            self._writer.clock_offset(source.stream, now - clock.offset_s, clock.offset_s)
             source.offset_due = now + _OFFSET_EVERY_S
 
     def _keep_synced(self) -> None:
@@ -139,13 +168,14 @@ class Recorder:
 
 
 def _record(parent: Parent) -> None:
-    network.apply(parent.config["lsl"])
+    network.apply(parent.config["lsl"], only_listens=True)
     path = Path(parent.config["path"])
     try:
         recorder = Recorder(path)
         try:
             for uid in parent.config["uids"]:
                 recorder.add(uid)
+            report_due = 0.0
             while not parent.gone:
                 for command in parent.commands():
                     if "switch" in command:
@@ -155,9 +185,10 @@ def _record(parent: Parent) -> None:
                         recorder.add(command["add"])
                     except SelfpacedError as error:  # a latecomer must not end the recording
                         parent.emit(warning=str(error))
-                recorder.pump()
-                parent.report(ready=True, streams=recorder.status())
-                time.sleep(_PULL_EVERY_S)
+                if recorder.pump() or time.perf_counter() >= report_due:
+                    parent.report(ready=True, streams=recorder.status())
+                    report_due = time.perf_counter() + _REPORT_EVERY_S
+                recorder.rest()
             recorder.drain()
             parent.report(streams=recorder.status())
         finally:

@@ -4,6 +4,7 @@ import os
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -62,6 +63,7 @@ class XdfWriter:
 
     def __init__(self, path: Path) -> None:
         self._file = path.open("xb", buffering=0)
+        self._size = 0
         self.tallies: dict[int, Tally] = {}
         self._write(b"XDF:")
         self._chunk(_FILE_HEADER, b'<?xml version="1.0"?><info><version>1.0</version></info>')
@@ -76,17 +78,17 @@ class XdfWriter:
         """Write `rows`, (samples, channels): numbers, or bytes for a string stream."""
         if not len(stamps):
             return
+        body: bytes | memoryview
         if rows.dtype == object:
             body = b"".join(
                 struct.pack("<Bd", 8, stamp) + b"".join(_varint(len(v)) + v for v in row)
                 for stamp, row in zip(stamps, rows, strict=True)
             )
         else:
-            values = ("values", rows.dtype.newbyteorder("<"), rows.shape[1:])
-            packed = np.empty(len(rows), [("width", "u1"), ("stamp", "<f8"), values])
+            packed = np.empty(len(rows), _sample_type(rows.dtype, rows.shape[1:]))
             packed["width"], packed["stamp"], packed["values"] = 8, stamps, rows
-            body = packed.tobytes()
-        self._chunk(_SAMPLES, struct.pack("<I", stream) + _varint(len(stamps)) + body)
+            body = packed.view(np.uint8).data
+        self._chunk(_SAMPLES, struct.pack("<I", stream) + _varint(len(stamps)), body)
         tally = self.tallies[stream]
         tally.first = tally.first if tally.count else float(stamps[0])
         tally.last = float(stamps[-1])
@@ -107,19 +109,19 @@ class XdfWriter:
                 self._write(footer(stream, tally))
             self.sync()
 
-    def _chunk(self, tag: int, content: bytes) -> None:
-        self._write(_chunk(tag, content))
+    def _chunk(self, tag: int, content: bytes, more: bytes | memoryview = b"") -> None:
+        self._write(_chunk(tag, content, more))
 
     def _write(self, data: bytes) -> None:
-        start = self._file.tell()
         try:
             rest = memoryview(data)
             while rest:
                 rest = rest[self._file.write(rest) :]
         except OSError:  # a full disk: take back the half chunk, so that the file still opens
-            self._file.truncate(start)
-            self._file.seek(start)
+            self._file.truncate(self._size)
+            self._file.seek(self._size)
             raise
+        self._size += len(data)
 
 
 def footer(stream: int, tally: Tally) -> bytes:
@@ -129,8 +131,13 @@ def footer(stream: int, tally: Tally) -> bytes:
     return _chunk(_STREAM_FOOTER, struct.pack("<I", stream) + ElementTree.tostring(info))
 
 
-def _chunk(tag: int, content: bytes) -> bytes:
-    return _varint(len(content) + 2) + struct.pack("<H", tag) + content
+@cache
+def _sample_type(value: np.dtype, shape: tuple[int, ...]) -> np.dtype:
+    return np.dtype([("width", "u1"), ("stamp", "<f8"), ("values", value.newbyteorder("<"), shape)])
+
+
+def _chunk(tag: int, content: bytes, more: bytes | memoryview = b"") -> bytes:
+    return b"".join((_varint(2 + len(content) + len(more)), struct.pack("<H", tag), content, more))
 
 
 def _varint(number: int) -> bytes:

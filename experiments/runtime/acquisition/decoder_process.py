@@ -17,7 +17,7 @@ _SAME_STAMP_S = 1e-6
 
 def _decode(parent: Parent) -> None:
     config = parent.config
-    network.apply(config["lsl"])
+    network.apply(config["lsl"], only_listens=True)
     model = storage.load(Path(config["model"]))
     online = OnlineDecoder(model, config["picks"], config["factors"], Pace(**config["pace"]))
     follower = Follower(config["uid"])
