@@ -10,12 +10,14 @@ import uuid
 from itertools import count
 from pathlib import Path
 
+import filelock
 import pytest
 from hypothesis import settings
 
 from selfpaced.console.app import LAB_MODULES, main
 from selfpaced.hardware import network
-from support.running import Command, XServer
+from support.desktops import own_desktop
+from support.running import Command
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -107,6 +109,8 @@ def launch(tmp_path):
     """Start a command as a real process."""
     numbers = count()
     with contextlib.ExitStack() as stack:
+        if os.name == "nt":  # there is one desktop, and a new window would take another test's keys
+            stack.enter_context(filelock.FileLock(Path(tempfile.gettempdir(), "selfpaced-desktop")))
 
         def start(*arguments, **options):
             command = Command(arguments, tmp_path / f"command-{next(numbers)}.log", **options)
@@ -138,9 +142,7 @@ def bench(tmp_path):
 
 @pytest.fixture
 def xserver():
-    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
-        pytest.skip("needs Xvfb and xdotool")
-    with contextlib.closing(XServer()) as server:
+    with contextlib.closing(own_desktop()) as server:
         yield server
 
 

@@ -1,28 +1,32 @@
 """An operator at the console. Run as a script, with the name of one of the days below.
 
-It reads the window's widgets to know where they are, but clicks and types through the X server,
-under a window manager.
+It reads the window's widgets to know where they are, but clicks and types through the desktop.
 """
 
-import os
-import subprocess
 import sys
 import time
 from pathlib import Path
 
-from PIL import ImageGrab
+import psutil
 from PyQt6.QtWidgets import QApplication, QPushButton
 
 from selfpaced.console.window.main import Console
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
 from support.amplifier import Amplifier
+from support.desktops import current_desktop
 
 QUICK = {"trials": 4, "runs": 2, "tone_s": 0.2, "cue_s": 0.4, "imagery_s": 0.8, "end_s": 2.6}
 
 
-def xdotool(*arguments):
-    said = subprocess.run(["xdotool", *map(str, arguments)], check=True, capture_output=True)
+def do(action, *arguments):
+    action(*arguments)
     pause(0.15)
-    return said.stdout.decode().strip()
+
+
+def press(*names):
+    do(desktop.keys, *names)
 
 
 def pause(seconds):
@@ -43,7 +47,8 @@ def until(condition, timeout=90):
 
 def point(widget, at=None):
     place = widget.mapToGlobal(at or widget.rect().center())
-    xdotool("mousemove", place.x(), place.y())
+    scale = widget.devicePixelRatio()
+    do(desktop.point, round(place.x() * scale), round(place.y() * scale))
 
 
 def click(widget, at=None):
@@ -55,7 +60,7 @@ def click(widget, at=None):
     for _ in range(3):
         pause(0.1)  # for the layout to settle
         point(widget, at)
-        xdotool("click", 1)
+        do(desktop.click)
         end = time.perf_counter() + 3
         while is_button and not heard and time.perf_counter() < end:
             pause(0.05)
@@ -68,9 +73,10 @@ def click(widget, at=None):
 def write(widget, text):
     click(widget)
     until(widget.hasFocus)
-    xdotool("key", "ctrl+a", "type", str(text).strip())
+    press("ctrl+a")
+    do(desktop.type, str(text).strip())
     if str(text).endswith("\n"):
-        xdotool("key", "Return")
+        press("Return")
 
 
 def choose(box, text):
@@ -124,7 +130,7 @@ def fits():
 
 
 def has_keys():
-    return xdotool("getwindowfocus", "-f") == str(window.state.window_id)
+    return desktop.focused() == window.state.window_id
 
 
 def set_up_the_second_monitor():
@@ -146,7 +152,7 @@ def simulated_day():
     write(dialog.id, "P01")
     write(dialog.age, "old\n")
     until(lambda: "whole number" in dialog.problem.text())
-    xdotool("key", "ctrl+a", "2", "4", "Tab", "r", "Return")
+    press("ctrl+a", "2", "4", "Tab", "r", "Return")
     until(lambda: window.banner.who.text() == "P01")
     choose(setup.amplifier, "Simulated")
     dialog = set_up_the_second_monitor()
@@ -154,7 +160,7 @@ def simulated_day():
     until(lambda: window.jobs.current and not application.activeWindow())
     while window.jobs.current:
         if not application.activeWindow():
-            xdotool("key", "Return")
+            press("Return")
         pause(2)
     assert not window.alarm
     click(dialog.save)
@@ -212,8 +218,8 @@ def simulated_day():
     pick(runs.list, 0)
     click(runs.reject)
     opened(runs)
-    xdotool("type", "talked")
-    xdotool("key", "Return")
+    do(desktop.type, "talked")
+    press("Return")
     until(lambda: cells(runs.list, 6) == ["rejected: talked", "aborted", ""])
     until(lambda: not runs.train.isEnabled())
     photograph("runs")
@@ -237,12 +243,12 @@ def start_a_run(before_continuing=lambda: None):
 
 def shows_a_cross_in_its_middle():
     """Both on the participant's monitor, and in the console's view of it."""
-    whole = ImageGrab.grab((1366, 0, 2166, 600), xdisplay=os.environ["DISPLAY"]).convert("L")
+    whole = desktop.pixels()[:, 1366:].mean(axis=2)
     view = window.progress.view.pixmap().toImage()
     if view.isNull():
         return False
     middle, beside = (view.pixelColor(view.width() // n, view.height() // 2) for n in (2, 4))
-    brighter = whole.getpixel((400, 300)) > whole.getpixel((200, 300)) + 50
+    brighter = whole[300, 400] > whole[300, 200] + 50
     return brighter and middle.value() > beside.value() + 20
 
 
@@ -278,7 +284,7 @@ def day_of_crashes():
     until(shows_a_cross_in_its_middle)
     click(live.markers)  # takes the keys, which come back by themselves
     until(has_keys)
-    xdotool("key", "p")
+    press("p")
     banner("paused")
     click(window.note)
     banner("keys do not reach")
@@ -286,7 +292,7 @@ def day_of_crashes():
     fits()
     click(window.banner.action)
     until(has_keys)
-    os.kill(window.run.child.pid, 9)
+    psutil.Process(window.run.child.pid).kill()
     banner("stopped unexpectedly", "alarm")
     assert cells(window.plan.list, 2)[0] == "not closed" and window.banner.alarms
     start_a_run()
@@ -308,7 +314,7 @@ def day_after():
 
 
 def switch_to_the_console():
-    xdotool("windowactivate", int(window.winId()))
+    do(desktop.activate, int(window.winId()))
     until(window.isActiveWindow)
     pause(0.3)
 
@@ -322,9 +328,9 @@ def day_on_one_monitor():
     until(has_keys)
     switch_to_the_console()
     banner("keys do not reach")
-    xdotool("key", "p")
+    press("p")
     banner("paused")
-    xdotool("key", "Escape")
+    press("Escape")
     until(lambda: not window.run)
     choose(setup.profile, "Any LSL")
     until(lambda: "No amplifier" in setup.amplifier.currentText())
@@ -355,8 +361,31 @@ def day_on_one_monitor():
     second.close()
 
 
+def short_day():
+    """Check, Start and Train, on whatever monitor there is."""
+    setup = window.setup
+    choose(setup.amplifier, "Simulated")
+    click(setup.settings)
+    form = opened(setup)
+    for name, value in (QUICK | {"runs": 1, "max_pause_s": 0.5}).items():
+        write(form.entries[name].box, value)
+    click(form.save)
+    banner("The signal is good")
+    click(setup.check)
+    until(lambda: "Check at" in window.results.check.title)
+    switch_to_the_console()
+    click(window.plan.start)
+    until(lambda: not window.run and cells(window.plan.list, 2) == ["done"], 180)
+    switch_to_the_console()
+    turn_to(window.runs)
+    click(window.runs.train)
+    until(lambda: "The model is" in window.results.training.title, 180)
+    photograph("trained")
+
+
 if __name__ == "__main__":
     application = QApplication(["console", "-style", "fusion"])
+    desktop = current_desktop()
     window = Console(Path("study"))
     window.move(0, 0)
     window.show()

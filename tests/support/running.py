@@ -1,4 +1,4 @@
-"""Real `selfpaced` processes, and the X server that they draw on."""
+"""Real `selfpaced` processes."""
 
 import contextlib
 import os
@@ -7,10 +7,8 @@ import subprocess
 import sys
 import time
 
-import numpy as np
 import psutil
 import pytest
-from PIL import ImageGrab
 
 
 def wait_for(condition, what="the condition", timeout=90, every=0.05):
@@ -89,74 +87,3 @@ class Command:
         if self.process.poll() is None:
             self.process.kill()
         self.process.wait()
-
-
-class XServer:
-    def __init__(self, size="1280x720"):
-        self._process = subprocess.Popen(
-            [
-                "Xvfb",
-                "-displayfd",
-                "1",
-                "-screen",
-                "0",
-                f"{size}x24",
-                "-nolisten",
-                "tcp",
-                "-noreset",
-            ],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-        )
-        self.name = f":{self._process.stdout.readline().decode().strip()}"
-        self.env = {"DISPLAY": self.name}
-        self._manager = None
-
-    def manage(self, *monitors):
-        """Start a window manager, on monitors such as `(1366, 768)` that stand side by side."""
-        env, left = {**os.environ, **self.env}, 0
-        for number, (width, height) in enumerate(monitors):
-            shape, output = f"{width}/300x{height}/200+{left}+0", "none" if number else "screen"
-            subprocess.run(
-                ["xrandr", "--setmonitor", f"m{number}", shape, output],
-                env=env,
-                check=True,
-                capture_output=True,
-            )
-            left += width
-        self._manager = subprocess.Popen(
-            ["openbox", "--sm-disable"],
-            env=env,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        asked = ["xdotool", "get_num_desktops"]
-        wait_for(
-            lambda: not subprocess.run(asked, env=env, capture_output=True).returncode, "openbox"
-        )
-
-    def xdotool(self, *arguments):
-        subprocess.run(
-            ["xdotool", *map(str, arguments)], env={**os.environ, **self.env}, check=True
-        )
-
-    def press(self, key):
-        # With no window manager, keys go to the window under the pointer.
-        self.xdotool("mousemove", 600, 700, "key", key)
-
-    def pixels(self):
-        return np.asarray(ImageGrab.grab(xdisplay=self.name).convert("RGB")).astype(int)
-
-    def close(self):
-        if self._manager:
-            self._manager.kill()
-            self._manager.wait()
-        self._process.terminate()
-        self._process.wait()
-        self._process.stdout.close()
-
-
-def where(pixels, colour):
-    """Rows and columns of the pixels of a `#rrggbb` colour."""
-    rgb = [int(colour[i : i + 2], 16) for i in (1, 3, 5)]
-    return np.nonzero((np.abs(pixels - rgb) <= 2).all(axis=2))

@@ -9,8 +9,8 @@ import pytest
 
 from selfpaced.analysis.reading import read
 from selfpaced.analysis.recordings.signal_quality import assess
+from support.desktops import where
 from support.made import Xdf, noise, write_xdf
-from support.running import where
 
 
 def test_each_kind_of_bad_channel():
@@ -138,5 +138,7 @@ def test_measuring_the_display(launch, xserver, tmp_path):
     xserver.press("Return")
     command.finish()
     profile = tomllib.loads((tmp_path / "display.toml").read_text())
-    assert (np.ptp(across) + 1) / 1280 * profile["width_cm"] == pytest.approx(40, abs=0.1)
+    assert (np.ptp(across) + 1) / xserver.pixels().shape[1] * profile["width_cm"] == pytest.approx(
+        40, abs=0.1
+    )
     assert (profile["height_cm"], profile["distance_cm"]) == (pytest.approx(28.12, abs=0.01), 55)

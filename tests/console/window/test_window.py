@@ -1,17 +1,18 @@
-"""The operator window under Xvfb and a window manager, with real clicks and keys."""
+"""The operator window on a real desktop, with real clicks and keys."""
 
 import contextlib
 import json
-import os
 import shutil
+import sys
 
 import numpy as np
 import pytest
 
 from selfpaced.analysis.reading import read
-from support.made import Xdf, results, write_xdf
+from support.desktops import XServer
+from support.made import Xdf, only_run, results, write_xdf
 from support.paths import ROOT
-from support.running import XServer, alive, wait_for
+from support.running import alive, wait_for
 
 LAPTOP = (1366, 768)
 
@@ -19,25 +20,33 @@ LAPTOP = (1366, 768)
 @pytest.fixture
 def desk(launch, tmp_path):
     """Given its monitors, it starts the operator's days."""
-    if not all(map(shutil.which, ("Xvfb", "xdotool", "openbox", "xrandr"))):
-        pytest.skip("needs Xvfb, xdotool, openbox and xrandr")
+    days = ROOT / "tests/support/console_days.py"
     with contextlib.ExitStack() as stack:
 
         def furnish(*monitors):
-            size = f"{sum(width for width, _ in monitors)}x{monitors[0][1]}"
-            server = stack.enter_context(contextlib.closing(XServer(size)))
-            server.manage(*monitors if len(monitors) > 1 else ())
-            env = server.env | {
-                "BROWSER": "sh -c 'echo $0 > opened' %s",
-                "PYTHONPATH": os.pathsep.join(
-                    [str(ROOT / "tests"), os.environ.get("PYTHONPATH", "")]
-                ),
-            }
-            return lambda name: launch(
-                name, program=[ROOT / "tests/support/console_days.py"], env=env
-            )
+            env = {}
+            if sys.platform == "win32":
+                if len(monitors) > 1:
+                    pytest.skip("needs two monitors of set sizes, which only Xvfb can make up")
+            elif all(map(shutil.which, ("Xvfb", "xdotool", "openbox", "xrandr"))):
+                size = f"{sum(width for width, _ in monitors)}x{monitors[0][1]}"
+                server = stack.enter_context(contextlib.closing(XServer(size)))
+                server.manage(*monitors if len(monitors) > 1 else ())
+                env = server.env | {"BROWSER": "sh -c 'echo $0 > opened' %s"}
+            else:
+                pytest.skip("needs Windows, or Xvfb, xdotool, openbox and xrandr")
+            return lambda name: launch(name, program=[days], env=env)
 
         yield furnish
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="the days on two monitors do all this")
+def test_check_start_and_train_on_windows(cli, desk, tmp_path):
+    cli("participants", "add", "P01", "--study", tmp_path / "study")
+    desk(LAPTOP)("short_day").finish(timeout=600)
+    assert only_run(tmp_path / "study")[1]["status"] == "complete" and any(
+        tmp_path.rglob("*.model")
+    )
 
 
 def test_a_whole_simulated_day(desk, tmp_path):
@@ -110,5 +119,5 @@ def test_the_command_opens_one_window_a_study(launch, xserver, tmp_path):
     assert "Another selfpaced console" in launch(
         "console", "--study", tmp_path / "study", env=xserver.env
     ).finish(1)
-    first.process.terminate()
+    first.interrupt()
     first.finish()

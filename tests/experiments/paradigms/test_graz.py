@@ -6,8 +6,9 @@ import pytest
 
 from selfpaced.analysis.reading import read
 from selfpaced.analysis.trials.events import excluded_spans
+from support.desktops import where
 from support.made import Xdf, only_run, read_detections
-from support.running import alive, wait_for, where
+from support.running import alive, wait_for
 
 SHORT = [f"--set={s}" for s in ("runs=1", "tone_s=0.3", "cue_s=0.6", "imagery_s=1.4", "end_s=2.4")]
 SHORT += ["--set=min_pause_s=0.2", "--set=max_pause_s=0.3"]
@@ -88,7 +89,8 @@ def test_a_real_time_closed_loop_run(cli, launch, graz_model, tmp_path):
 def test_sizes_are_centimetres_and_the_bar_follows_the_decoder(
     launch, xserver, graz_model, tmp_path
 ):
-    (tmp_path / "display.toml").write_text("width_cm = 32\nheight_cm = 18\n")  # 40 pixels a cm
+    height, width, _ = xserver.pixels().shape
+    (tmp_path / "display.toml").write_text(f"width_cm = {width / 40}\nheight_cm = {height / 40}\n")
     common = ("--participant", "P1", "--study", tmp_path, "--simulate", "--effect", 3)
     command = launch(
         "run",
@@ -101,11 +103,11 @@ def test_sizes_are_centimetres_and_the_bar_follows_the_decoder(
         env=xserver.env,
     )
     command.until_marker(tmp_path, "beep")
-    arrow = command.until(lambda: [*where(xserver.pixels(), "#e0564b")[1] - 640], "the arrow")
+    arrow = command.until(lambda: [*where(xserver.pixels(), "#e0564b")[1] - width / 2], "the arrow")
     command.until_marker(tmp_path, "cue/off")
     ends = []
     while len(where(pixels := xserver.pixels(), "#555555")[0]) or not ends:  # the bar's end marks
-        bar = where(pixels, "#4c9be8")[1] - 640
+        bar = where(pixels, "#4c9be8")[1] - width / 2
         ends += [bar.min() + bar.max()] if len(bar) else []
         assert command.process.poll() is None
     command.finish()
@@ -140,6 +142,7 @@ def test_a_person_at_a_real_keyboard_pauses_resumes_and_aborts(
     assert excluded_spans(read(next(study.rglob("*.xdf"))))[1][0] == pytest.approx(paused, abs=0.01)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="takes the speaker away through ALSA")
 def test_a_real_run_without_a_speaker_asks_first(launch, xserver, graz_runs, tmp_path):
     (tmp_path / "no-devices.conf").write_text("pcm.default { type hw; card 31 }")
     launch("replay", graz_runs[0]).until_said("Streaming")
@@ -166,6 +169,7 @@ def test_late_frames_are_logged(launch, tmp_path):
     assert "late_frames" in json.dumps(run.details[1])
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="makes up a device through ALSA")
 def test_the_tone_reaches_a_sound_device(launch, tmp_path):
     # An ALSA device that writes to a pipe, of which only what is not silence is kept.
     (tmp_path / "keep.py").write_text(

@@ -14,9 +14,9 @@ from selfpaced.experiments.runtime.ports import Decision, Press, Reading
 from selfpaced.experiments.runtime.screen.virtual import VirtualScreen
 from selfpaced.experiments.runtime.script.simulated import SimulatedParticipant
 from selfpaced.stimuli import Book, Slides, Video
+from support.desktops import where
 from support.made import Xdf, results
 from support.paths import real
-from support.running import where
 
 QUICK = {"trials": 2, "calibration_trials": 10}
 

@@ -7,7 +7,7 @@ import pytest
 from selfpaced.analysis.methods import storage
 from support.made import Xdf, only_run, only_table, results
 
-LEFT_CTRL, RIGHT_CTRL = 37, 105  # key codes, because xdotool's Control_R presses both
+LEFT_CTRL, RIGHT_CTRL = "Control_L", "Control_R"
 
 
 @pytest.mark.slow

@@ -14,8 +14,8 @@ from selfpaced.analysis.trials.task_events import task_events
 from selfpaced.hardware.displays import Display, scale
 from selfpaced.participants.orders import Order
 from selfpaced.stimuli import hum, ring, siren
+from support.desktops import where
 from support.made import Xdf, only_run
-from support.running import where
 
 
 @pytest.mark.parametrize(("conditions", "people"), [(4, 4), (3, 6), (5, 10), (2, 2)])

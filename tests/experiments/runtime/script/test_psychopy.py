@@ -7,8 +7,8 @@ import pytest
 import soundfile
 
 from selfpaced.stimuli import Sound
+from support.desktops import where
 from support.made import only_run, only_table, results
-from support.running import where
 
 SCRIPT = '''"""Everything at once."""
 from psychopy import event, visual
@@ -62,17 +62,23 @@ def test_with_no_display_it_runs_fast_and_has_help_and_a_preview(script, launch,
 
 
 def test_true_sizes_and_a_real_mouse(script, launch, xserver, graz_runs, tmp_path):
-    study = tmp_path / "study"
+    def click(right_cm, down_cm, button=1):
+        xserver.point(round(width / 2 + 40 * right_cm), round(height / 2 + 40 * down_cm))
+        xserver.click(button)
+
+    study, (height, width, _) = tmp_path / "study", xserver.pixels().shape
     study.mkdir()
-    (study / "display.toml").write_text("width_cm = 32\nheight_cm = 18\ndistance_cm = 70\n")
+    (study / "display.toml").write_text(
+        f"width_cm = {width / 40}\nheight_cm = {height / 40}\ndistance_cm = 70\n"
+    )
     launch("replay", graz_runs[0]).until_said("Streaming")
     command = launch("run", script, *PILOT[:4], "--no-sound", env=xserver.env)
     command.until_marker(study, "choice")
     pixels = xserver.pixels()
-    xserver.xdotool("mousemove", 640, 200, "click", 1)  # on neither
-    xserver.xdotool("mousemove", 640 - 7 * 40, 360 - 20, "click", 3)
+    click(0, -4)  # on neither
+    click(-7, -0.5, button=3)
     command.until_marker(study, "scale")
-    xserver.xdotool("mousemove", 640 - 4 * 40, 360, "click", 1)  # down and up within a frame
+    click(-4, 0)  # down and up within a frame
     command.until_marker(study, "own")
     xserver.press("k")
     command.finish()
