@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-_LIVE_TRIALS = 4
+_LIVE_TRIALS = 2  # one a side
 
 
 def demo(
@@ -67,7 +67,7 @@ def demo(
     model = _unused(folder / "graz.model")
     storage.save(evaluation.train(method, calibration, method.Settings(), Job()), model)
 
-    print(f"3/4 Running {_LIVE_TRIALS} closed-loop trials in real time, over LSL (about 50 s).")
+    print(f"3/4 Running {_LIVE_TRIALS} closed-loop trials in real time, over LSL (about 25 s).")
     live = one_run(_LIVE_TRIALS, model, fast=False)
 
     print("4/4 Evaluating those trials, and 40 more from the virtual clock.")
