@@ -55,13 +55,8 @@ def describe_recording(recording: Recording, given: list[str]) -> str:
 
 def _spells(recording: Recording) -> list[str]:
     """When channels were flat or railed, other than for the whole recording."""
-    spans = [
-        s for s in review(recording).bad_spans if s.end_s - s.start_s < recording.duration_s - 1
-    ]
-    told = [
-        f"{', '.join(span.channels)} {span.state} from {span.start_s:.1f} to {span.end_s:.1f} s"
-        for span in spans[:_LISTED_SPELLS]
-    ]
+    spans = [s for s in review(recording).bad_spans if not s.is_throughout(recording)]
+    told = [f"{', '.join(span.channels)} {span.in_words}" for span in spans[:_LISTED_SPELLS]]
     return told + [f"and {len(spans) - len(told)} more times"] * (len(spans) > len(told))
 
 

@@ -1,9 +1,11 @@
 """Shows two lines to measure with a ruler, from which the display's size follows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..hardware import virtual_display
 from ..hardware.displays import Display
+from ..participants.parameters import parse
 from ..stimuli import Canvas
 from ..stimuli.canvas import INK, layout_unit
 from .runtime.screen.speaker import Speaker
@@ -32,6 +34,14 @@ def scaled(display: Display, factor: float) -> Display:
     """From the lines to the picture with `1 / SHARE`, and back with `SHARE`."""
     sizes = {name: round(getattr(display, name) * factor, 2) for name in ("width_cm", "height_cm")}
     return display.model_copy(update=sizes)
+
+
+def from_ruler(typed: Mapping[str, str], screen: int, source: str) -> Display:
+    """The display, from the lines' lengths and the distance as the operator typed them."""
+    lengths = {
+        name: text.lower().strip().removesuffix("cm").strip() for name, text in typed.items()
+    }
+    return scaled(parse(Display, {**lengths, "screen": screen}, source), 1 / SHARE)
 
 
 def show_rulers(screen: int) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 from .disk import write_whole
 from .errors import SelfpacedError
 from .tables import SEPARATORS
-from .text import read_text, table_text
+from .text import from_cell, read_text, table_text
 
 Row = Mapping[str, object]
 TRIAL, KEY, RT, CORRECT, OUTCOME = "trial", "key", "rt_s", "correct", "outcome"
@@ -68,7 +68,10 @@ def read_behaviour(path: Path) -> list[Row]:
     text = read_text(path).strip("\n")
     separator = max(SEPARATORS, key=lambda s: text.startswith((TRIAL + s, f'"{TRIAL}"{s}')))
     rows = csv.DictReader(io.StringIO(text), delimiter=separator)
-    return [{k: None if v in ("", MISSING) else v for k, v in row.items() if k} for row in rows]
+    return [
+        {k: None if v in (None, "", MISSING) else from_cell(v) for k, v in row.items() if k}
+        for row in rows
+    ]
 
 
 def counted(rows: Sequence[Row]) -> list[Row]:

@@ -3,6 +3,7 @@
 import ast
 import csv
 import io
+import math
 import re
 import warnings
 import zipfile
@@ -20,6 +21,10 @@ _WHOLE = re.compile(r"[+-]?(0|[1-9]\d*)")
 _DECIMAL = re.compile(r"[+-]?((0|[1-9]\d*)([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _BROKEN = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_UNIT = re.compile(
+    r"[(\[].+[)\]]|[mµu]?s|sec(ond)?s?|min|[cm]m|deg|°|px|pix|k?hz|db|%", re.IGNORECASE
+)
+_TOTAL = re.compile(r"(grand )?total:?|sum(me)?:?|mean:?|average:?", re.IGNORECASE)
 _Line = tuple[int, list[str]]
 
 
@@ -28,7 +33,7 @@ def read_conditions(path: str | Path) -> list[dict[str, Any]]:
 
     A column whose cells are all numbers, all TRUE or FALSE, or all lists such as `[1, 0, 0]` gives
     those. Any other gives text, in which `\\\\n` is a line break. An empty cell is None. No cell is
-    ever run as code.
+    ever run as code. A row of units under the names, and a last row of totals, are no conditions.
 
     Parameters
     ----------
@@ -51,7 +56,10 @@ def read_conditions(path: str | Path) -> list[dict[str, Any]]:
     if twice := [name for name, count in Counter(header).items() if name and count > 1]:
         raise SelfpacedError(f'{path}, line {top} has two columns "{twice[0]}". Rename one.')
     body = [(line, cells + [""] * len(header)) for line, cells in body if cells != header]
-    last = max(index for index, name in enumerate(header) if name)
+    body = _without_total(_without_units(body))
+    # Cells to the right of the names are remarks, unless they belong to a second header.
+    names = body[0][1] if _heads_numbers(body) else header
+    last = max(index for own in (header, names) for index, name in enumerate(own) if name)
     has_commas = any(re.fullmatch(r"-?\d+,\d\d?", cell) for _, cells in body for cell in cells)
     for line, cells in body:
         if not is_workbook and any(cells[len(header) :]):
@@ -130,6 +138,49 @@ def _from_header(lines: list[_Line], path: Path) -> list[_Line]:
             f"{path} has no conditions. Put the columns' names in a line, and each condition below."
         )
     return lines
+
+
+def _numbers_in(body: list[_Line], index: int) -> list[float]:
+    """Empty, unless the column holds nothing but numbers."""
+    given = [cells[index] for _, cells in body if index < len(cells) and cells[index]]
+    return (
+        [float(c.replace(",", ".")) for c in given] if all(map(_DECIMAL.fullmatch, given)) else []
+    )
+
+
+def _heads_numbers(body: list[_Line]) -> bool:
+    """Whether the first row is all text, and some of that stands above a column of numbers."""
+    first = {index: cell for _, cells in body[:1] for index, cell in enumerate(cells) if cell}
+    is_text = _named([*first.values()]) == len(first)
+    return is_text and any(_numbers_in(body[1:], index) for index in first)
+
+
+def _without_units(body: list[_Line]) -> list[_Line]:
+    """Without a first row that has only units, each above a column of numbers."""
+    first = {index: cell for _, cells in body[:1] for index, cell in enumerate(cells) if cell}
+    units = all(_UNIT.fullmatch(cell) and _numbers_in(body[1:], i) for i, cell in first.items())
+    columns = {index for _, cells in body for index, cell in enumerate(cells) if cell}
+    return body[1:] if units and len(columns) > 1 else body
+
+
+def _without_total(body: list[_Line]) -> list[_Line]:
+    """Without a last row that is called a total or a mean, and whose numbers bear that out."""
+    if len(body) < 3:
+        return body
+    *above, (_, cells) = body
+    label, *others = (index for index, cell in enumerate(cells) if cell)
+
+    def sums_up(index: int) -> bool:
+        column, own = _numbers_in(above, index), _numbers_in(body[-1:], index)
+        if not (column and own):
+            return False
+        # Any trial has the mean of a constant column.
+        results = [sum(column), *[sum(column) / len(column)] * (len(set(column)) > 1)]
+        return any(math.isclose(own[0], result, rel_tol=0.01) for result in results)
+
+    return (
+        above if _TOTAL.fullmatch(cells[label]) and others and all(map(sums_up, others)) else body
+    )
 
 
 def _typed(cells: list[str], where: str) -> list[Any]:

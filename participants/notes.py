@@ -1,15 +1,17 @@
 """The operator's timestamped notes, one file a session."""
 
 import csv
-import re
 from datetime import datetime
 from pathlib import Path
 
-from .text import as_cell, read_text
+from .study import session_file
+from .text import as_cell, from_cell, read_text
+
+_ENDING = "notes.tsv"
 
 
 def add_note(study: Path, participant: str, session: int, text: str) -> Path:
-    path = _path(study, participant, session)
+    path = session_file(study, participant, session, _ENDING)
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("a", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
@@ -22,11 +24,6 @@ def add_note(study: Path, participant: str, session: int, text: str) -> Path:
 
 def read_notes(study: Path, participant: str, session: int) -> list[tuple[str, str]]:
     """Each note's time and text."""
-    path = _path(study, participant, session)
+    path = session_file(study, participant, session, _ENDING)
     rows = list(csv.reader(read_text(path).splitlines(), delimiter="\t")) if path.exists() else []
-    return [(row[0], re.sub(r"^'(?=[=+@-])", "", row[1])) for row in rows[1:] if len(row) > 1]
-
-
-def _path(study: Path, participant: str, session: int) -> Path:
-    who, visit = f"sub-{participant}", f"ses-{session}"
-    return study / who / visit / f"{who}_{visit}_notes.tsv"
+    return [(row[0], from_cell(row[1])) for row in rows[1:] if len(row) > 1]

@@ -8,12 +8,13 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from .errors import SelfpacedError
-from .study import read_sidecar
+from .study import read_sidecar, session_file
 from .text import read_text, write_json
 
 FORMAT_VERSION = 1
 BASELINE = "resting-baseline"
 """The paradigm that only records. It has no events to train on."""
+_EXPORTED = ". This run was "
 _SESSION = re.compile(r"sub-[A-Za-z0-9]+_ses-\d+(?=_)")
 
 
@@ -55,8 +56,7 @@ class Review(BaseModel):
 
 
 def review_path(study: Path, participant: str, session: int) -> Path:
-    who, visit = f"sub-{participant}", f"ses-{session}"
-    return study / who / visit / f"{who}_{visit}_review.json"
+    return session_file(study, participant, session, "review.json")
 
 
 def review_beside(recording: Path) -> Path | None:
@@ -87,12 +87,20 @@ def rejection(recording: Path) -> str | None:
     return read_review(review_beside(recording)).rejected.get(recording.stem)
 
 
+def remark_for_export(recording: Path) -> str:
+    """What ends an exported run's `TaskDescription`. The operator's own words stay in the study."""
+    why = why_left_out(recording)
+    return _EXPORTED + why.partition(":")[0] if why else ""
+
+
 def why_left_out(recording: Path) -> str | None:
     """Why analysis does not take this run from a folder, in a few words; None if it does."""
     sidecar = read_sidecar(recording.with_suffix(".json"))
     review = read_review(review_beside(recording))
     if recording.stem in review.rejected:
         return f"rejected: {review.rejected[recording.stem]}"
+    if str(sidecar.get("SoftwareVersions")).startswith("selfpaced"):  # an export of ours
+        return str(sidecar.get("TaskDescription")).partition(_EXPORTED)[2] or None
     if (status := sidecar.get("status", "complete")) != "complete":
         return str(status).replace("recording", "never closed")
     if sidecar.get("paradigm") == BASELINE:

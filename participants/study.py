@@ -35,6 +35,12 @@ def check_id(text: str) -> str:
     return label
 
 
+def session_file(study: Path, participant: str, session: int, ending: str) -> Path:
+    """A file in the session's folder, whose name goes on with `ending` after the session's."""
+    who, visit = f"sub-{participant}", f"ses-{session}"
+    return study / who / visit / f"{who}_{visit}_{ending}"
+
+
 def read_sidecar(path: Path) -> dict[str, Any]:
     """Empty if it is absent or damaged, since the XDF holds the same."""
     try:
@@ -55,8 +61,8 @@ class RunFiles:
     run: int
 
     def _path(self, ending: str) -> Path:
-        who, visit = f"sub-{self.participant}", f"ses-{self.session}"
-        return self.root / who / visit / f"{who}_{visit}_task-{self.task}_run-{self.run}{ending}"
+        own = f"task-{self.task}_run-{self.run}{ending}"
+        return session_file(self.root, self.participant, self.session, own)
 
     @property
     def xdf(self) -> Path:

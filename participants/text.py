@@ -92,6 +92,11 @@ def as_cell(value: object) -> str:
     return text
 
 
+def from_cell(cell: str) -> str:
+    """The text that `as_cell` was given."""
+    return cell[1:] if cell.startswith("'") and as_cell(cell[1:]) == cell else cell
+
+
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write CSV if the name ends in `.csv`, else TSV."""
     separator = "," if path.suffix.lower() == ".csv" else "\t"

@@ -9,9 +9,9 @@ import numpy as np
 from ...participants.errors import SelfpacedError
 from . import limits
 from .source import Source
+from .units import microvolts_in
 
 _MARKING_STATES = ("StimulusCode", "TargetCode")
-_TO_UV = {"": 1.0, "muv": 1.0, "uv": 1.0, "mv": 1e3, "v": 1e6, "nv": 1e-3}
 _LONGEST_HEADER = 2**24
 
 
@@ -77,4 +77,4 @@ def read_bci2000(path: Path) -> Source:
 def _number(text: str) -> float:
     """A gain may carry its unit, as in `0.1muV`."""
     number = re.fullmatch(r"([-+]?[\d.]+(?:e[-+]?\d+)?)([a-z]*)", text.lower())
-    return float(number[1]) * _TO_UV.get(number[2], 1.0) if number else float(text)
+    return float(number[1]) * (microvolts_in(number[2]) or 1.0) if number else float(text)

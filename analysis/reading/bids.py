@@ -1,6 +1,7 @@
 """What a BIDS dataset says about a recording beside the file itself."""
 
 import json
+import re
 from pathlib import Path
 
 from ...participants.tables import is_missing, read_table
@@ -16,21 +17,22 @@ def apply_sidecars(source: Source, path: Path) -> None:
     """What `_channels.tsv` says of each channel, and whether our own export called it simulated."""
     if not path.stem.endswith("_eeg"):
         return
-    if channels := _nearest(path, "channels.tsv"):
+    if channels := channels_file(path):
         _apply_channels(source, channels)
     if (about := path.with_suffix(".json")).is_file():
-        source.simulated |= str(json.loads(read_text(about)).get("TaskDescription")).endswith(
-            ", simulated"
-        )
+        description = str(json.loads(read_text(about)).get("TaskDescription"))
+        source.simulated |= bool(re.search(r", simulated($|\. )", description))
 
 
-def _nearest(recording: Path, ending: str) -> Path | None:
-    """A sidecar also holds for the files below it whose names have all its entities."""
+def channels_file(recording: Path) -> Path | None:
+    """Its `_channels.tsv`. One also holds for the files below it whose names have all its entities."""
     entities = set(recording.stem.split("_")[:-1])
     for folder in list(
         recording.resolve().parents if not recording.is_symlink() else recording.absolute().parents
     )[:4]:
-        fitting = [p for p in folder.glob(f"*{ending}") if set(p.name.split("_")[:-1]) <= entities]
+        fitting = [
+            p for p in folder.glob("*channels.tsv") if set(p.name.split("_")[:-1]) <= entities
+        ]
         is_root = (folder / "dataset_description.json").is_file()
         in_dataset = (
             is_root

@@ -16,6 +16,7 @@ from ...participants.reviews import read_review, review_beside
 from ...participants.text import sha256
 from ..features import bridging
 from . import channels, columns, limits, mne_export, quality, run_details, triggers, units
+from .file_names import participant_in
 from .source import Marker, Source
 
 if TYPE_CHECKING:
@@ -158,9 +159,8 @@ class Recording:
 
     @property
     def participant(self) -> str | None:
-        """From the run's own details, a BIDS file name, or a PhysioNet one such as S007R04."""
-        match = re.search(r"(?:^|_)sub-([A-Za-z0-9]+)|^(S\d+)R\d+\.", self.name)
-        return self.run_info.get("participant") or (match and (match[1] or match[2]))
+        """From the run's own details, or else from the file's name or folders."""
+        return self.run_info.get("participant") or participant_in(self.path or Path(self.name))
 
     @property
     def task(self) -> str | None:

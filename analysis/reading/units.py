@@ -61,9 +61,9 @@ def to_microvolts(
     # Other channels that state the EEG's unit are as wrong about it.
     as_eeg = is_eeg | np.isin(factors, factors[is_eeg])
     if given:
-        if not (unit := parse(given)):
+        if not (factor := microvolts_in(given)):
             raise SelfpacedError(f'There is no unit "{given}". Give --unit V, mV, uV or nV.')
-        return np.where(as_eeg | np.isnan(factors), _TO_UV[unit], factors), []
+        return np.where(as_eeg | np.isnan(factors), factor, factors), []
     overruled = None
     if (stated := alive & ~np.isnan(factors)).any():
         sizes_uv = (amplitudes * factors)[stated]
@@ -115,6 +115,11 @@ def parse(unit: str) -> str | None:
     """`uv`, `μV` and `micro-volts` are µV. None if it is no voltage."""
     match = re.fullmatch(r"(\w*?)[ _-]?v(?:olts?)?", unit.strip(" []()").lower())
     return _PREFIXES.get(match[1]) if match else None
+
+
+def microvolts_in(unit: str) -> float | None:
+    """How many µV one of this unit is. None if it is no voltage."""
+    return _TO_UV.get(parse(unit) or "")
 
 
 def is_no_voltage(unit: str) -> bool:

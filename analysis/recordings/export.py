@@ -1,24 +1,23 @@
 """A study as EEG-BIDS, through MNE-BIDS."""
 
 import json
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import mne
 import mne_bids
 
 from ... import __version__
 from ...participants import behaviour
 from ...participants.disk import write_whole
 from ...participants.errors import SelfpacedError
-from ...participants.reviews import why_left_out
+from ...participants.reviews import remark_for_export
 from ...participants.study import RunFiles, Study
 from ...participants.text import write_json, write_table
 from ..reading import read
 from ..reading.mne_export import to_raw
 from ..reading.recording import Recording
+from .bids_writing import check_empty, quietly, write_run
 
 _COLUMNS: dict[str, dict[str, Any]] = {
     "age": {"Description": "Age", "Units": "year"},
@@ -38,8 +37,8 @@ _README = """Runs of self-paced brain-computer interfaces, exported by selfpaced
 
 Each events file holds the run's LSL markers, moved to the nearest sample, and the visual ones by the
 rig's measured delay. Lost samples are zeros under an event named BAD_gap. A run with an event
-named run/aborted, or with none named run/end, was not completed. One that the operator rejected or
-repeated says so in its TaskDescription.
+named run/aborted, or with none named run/end, was not completed. One that analysis leaves out, for
+that or another reason, says why in its TaskDescription.
 """
 
 
@@ -54,16 +53,13 @@ def export(
     runs = Study(study).runs()
     if not runs:
         raise SelfpacedError(f"{study} holds no runs. Check --study.")
-    if out.exists() and (out.is_file() or any(out.iterdir())):
-        raise SelfpacedError(
-            f"{out} is not empty, and nothing is overwritten. Choose another --out."
-        )
+    check_empty(out)
     written, skipped, simulated = [], [], False
     for done, files in enumerate(runs):
         on_progress("Exporting", done, len(runs))
         try:
             recording = read(files.xdf, unit=unit, stream=stream)
-            _write_run(recording, files, out)
+            _export_run(recording, files, out)
         except SelfpacedError as error:
             skipped.append(str(error))
         else:
@@ -81,26 +77,21 @@ def export(
     return len(written), skipped
 
 
-def _write_run(recording: Recording, files: RunFiles, out: Path) -> None:
+def _export_run(recording: Recording, files: RunFiles, out: Path) -> None:
     if recording.n_samples < 2:
         raise SelfpacedError(f"{recording.name} holds no signal.")
     path = mne_bids.BIDSPath(
         files.participant, str(files.session), files.task, run=files.run, root=out, datatype="eeg"
     )
-    with mne.use_log_level("error"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # they announce the conversion that was asked for
-        # Template positions would pass for measured ones.
+    paradigm = recording.run_info.get("paradigm", files.task)
+    what = f"The {paradigm} paradigm{', simulated' * recording.simulated}"
+    about = {
+        "TaskDescription": what + remark_for_export(files.xdf),
+        "SoftwareVersions": f"selfpaced {recording.run_info.get('selfpaced', 'unknown')}",
+    }
+    with quietly():  # template positions would pass for measured ones
         raw = to_raw(recording, fill=0.0).set_montage(None)
-        mne_bids.write_raw_bids(raw, path, format="BrainVision", allow_preload=True)
-        paradigm = recording.run_info.get("paradigm", files.task)
-        # The operator's own words stay in the study, as the notes do.
-        why = (why_left_out(files.xdf) or "").partition(":")[0]
-        flag = f". This run was {why}" * why.startswith(("rejected", "repeated"))
-        entries = {
-            "TaskDescription": f"The {paradigm} paradigm{', simulated' * recording.simulated}{flag}",
-            "SoftwareVersions": f"selfpaced {recording.run_info.get('selfpaced', 'unknown')}",
-        }
-        mne_bids.update_sidecar_json(path.copy().update(suffix="eeg", extension=".json"), entries)
+    write_run(raw, path, about)
     if files.behaviour.is_file() and (rows := behaviour.read_behaviour(files.behaviour)):
         table = path.copy().update(datatype="beh", suffix="beh", extension=".tsv").mkdir().fpath
         behaviour.BehaviourFile(table, rows).save()

@@ -8,6 +8,7 @@ import numpy as np
 from ...participants import markers
 from ..reading.recording import Recording
 from ..trials.events import has_side_cues
+from ..trials.task_events import has_starts
 
 _PAPERS = {
     "graz": "townsend2004",
@@ -56,7 +57,7 @@ def suggestion(recording: Recording) -> tuple[str, list[str], bool] | None:
         return paper, [], False
     if has_side_cues(recording):
         return "townsend2004", [], False
-    if markers.TASK_START in counts or {markers.TRIAL_START, markers.SPACE} <= counts.keys():
+    if has_starts(recording) or {markers.TRIAL_START, markers.SPACE} <= counts.keys():
         return "riemann", [], False
     if {"T1", "T2"} <= counts.keys():
         return "townsend2004", ["--event", "left=T1", "--event", "right=T2"], True

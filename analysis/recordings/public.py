@@ -3,9 +3,8 @@
 import json
 import re
 import shutil
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,6 +18,7 @@ from ...participants.disk import scratch_folder, write_whole
 from ...participants.errors import SelfpacedError, unknown
 from ...participants.text import write_json, write_table
 from ..trials.events import SIDES
+from .bids_writing import check_empty, quietly, write_run
 
 Sessions = Sequence[Sequence[Any]]
 """MNE's `Raw` for each run of each session."""
@@ -57,7 +57,7 @@ def find_dataset(name: str) -> Dataset:
             # T0 has no cue of its own, so it is idle time and not a rest trial.
             {"T1": "left", "T2": "right"},
         )
-    with _quietly():
+    with quietly():
         return _from_moabb(name)
 
 
@@ -77,18 +77,11 @@ def fetch(
     missing = [subject for subject in subjects if not (out / f"sub-{subject:03}").exists()]
     for done, subject in enumerate(missing):
         on_progress(f"Fetching {dataset.name}", done, len(missing))
-        with _quietly():
+        with quietly():
             _write_subject(dataset, subject, _loaded(dataset, subject), out)
         people = sorted([path.name] for path in out.glob("sub-*"))
         write_table(out / "participants.tsv", ["participant_id"], people)
     return missing
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    with mne.use_log_level("error"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # they announce conversions, and each other's deprecations
-        yield
 
 
 def _eegmmidb(subject: int) -> Sessions:
@@ -151,15 +144,10 @@ def _claim(out: Path, dataset: Dataset) -> None:
         "License": dataset.licence,
         "HowToAcknowledge": dataset.credit,
     }
-    if out.exists() and (out.is_file() or any(out.iterdir())):
-        try:
-            if json.loads(about.read_bytes())["HowToAcknowledge"] == dataset.credit:
-                return
-        except (OSError, ValueError, LookupError, TypeError):
-            pass
-        raise SelfpacedError(
-            f"{out} is not empty, and nothing is overwritten. Choose another --out."
-        )
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        if json.loads(about.read_bytes())["HowToAcknowledge"] == dataset.credit:
+            return
+    check_empty(out)
     out.mkdir(parents=True, exist_ok=True)
     write_json(about, description)
     write_whole(out / "README", _README.format(credit=dataset.credit, version=__version__))
@@ -185,10 +173,8 @@ def _write_subject(dataset: Dataset, subject: int, sessions: Sessions, out: Path
                 path = mne_bids.BIDSPath(
                     who, str(session), "imagery", run=run, root=root, datatype="eeg"
                 )
-                mne_bids.write_raw_bids(raw, path, format="BrainVision", allow_preload=True)
                 about = f"Cued motor imagery of {dataset.name}" + ", simulated" * dataset.simulated
-                sidecar = path.copy().update(suffix="eeg", extension=".json")
-                mne_bids.update_sidecar_json(sidecar, {"TaskDescription": about})
+                write_run(raw, path, {"TaskDescription": about})
         if not Path(root, f"sub-{who}").exists():
             raise SelfpacedError(
                 f"Subject {subject} of {dataset.name} has no trials. Leave it out with --subjects."

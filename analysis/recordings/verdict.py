@@ -28,6 +28,13 @@ class BadSpan(NamedTuple):
     start_s: float
     end_s: float
 
+    @property
+    def in_words(self) -> str:
+        return f"{self.state} from {self.start_s:.1f} to {self.end_s:.1f} s"
+
+    def is_throughout(self, recording: Recording) -> bool:
+        return self.end_s - self.start_s >= recording.duration_s - 1
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -142,10 +149,9 @@ def _of_channels(
         yield Verdict(reservations=(f"Bad for most of the run: {signal_quality.in_words(bad)}.",))
     told = [
         f"{'every channel' if eeg <= set(span.channels) else ', '.join(span.channels)} "
-        f"{span.state} from {span.start_s:.1f} to {span.end_s:.1f} s"
+        f"{span.in_words}"
         for span in spans
-        if span.end_s - span.start_s < recording.duration_s - 1
-        or not set(span.channels) <= set(bad)
+        if not (span.is_throughout(recording) and set(span.channels) <= set(bad))
     ]
     if told:
         yield Verdict(reservations=(f"No signal for a time: {_some(told)}.",))

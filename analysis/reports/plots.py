@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..scoring import tracks
-from ..scoring.event_scores import event_windows
+from ..scoring.event_scores import in_events
 from ..scoring.tracks import Track
 from ..trials.events import REST
 
@@ -121,10 +121,9 @@ def _strip(axes: Axes, track: Track, grace_s: float, colour_of: dict[str, str]) 
         axes.margins(y=0.16)
     else:
         axes.set_yticks([])
-    windows = event_windows(track, grace_s)
     for label in {detection.label for detection in track.detections}:
         onsets = tracks.Circle(track.spans).scored(track.onsets(label))
-        inside = ((onsets[:, None] >= windows[:, 0]) & (onsets[:, None] <= windows[:, 1])).any(1)
+        inside = in_events(onsets, track, grace_s)
         for chosen, marker in ((onsets[inside], "v"), (onsets[~inside], "x")):
             heights, top = np.full(len(chosen), 0.95), axes.get_xaxis_transform()
             axes.plot(chosen, heights, marker, color=colour_of[label], ms=5, transform=top)

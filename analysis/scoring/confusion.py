@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .event_scores import event_windows
-from .tracks import Circle, Track
+from .event_scores import first_in_events
+from .tracks import Track
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,7 @@ def confusion(tracks: Sequence[Track], grace_s: float) -> Confusion:
     labels = tuple(sorted({event.label for track in tracks for event in track.events}))
     counts = np.zeros((len(labels), len(labels) + 1), int)
     for track in tracks:
-        windows = event_windows(track, grace_s)
-        first = Circle(track.spans).first(*track.commands(labels), windows, np.zeros(1))
-        for event, command in zip(track.events, first.command[0].tolist(), strict=True):
+        first = first_in_events(track, labels, grace_s)
+        for event, command in zip(track.events, first.command.tolist(), strict=True):
             counts[labels.index(event.label), max(command, -1)] += 1
     return Confusion(labels, counts)

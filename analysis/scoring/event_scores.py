@@ -106,6 +106,19 @@ def event_windows(track: Track, grace_s: float) -> np.ndarray:
     return tracks.apart([(event.start_s, event.end_s + grace_s) for event in track.events])
 
 
+def first_in_events(track: Track, labels: Sequence[str], grace_s: float) -> tracks.First:
+    """For each event, the detection that decides it: its number in `labels`, and its time."""
+    windows = event_windows(track, grace_s)
+    first = Circle(track.spans).first(*track.commands(labels), windows, np.zeros(1))
+    return tracks.First(first.command[0], first.onset_s[0])
+
+
+def in_events(onsets_s: np.ndarray, track: Track, grace_s: float) -> np.ndarray:
+    """For each time, whether a detection then counts for an event."""
+    starts, ends = event_windows(track, grace_s).T
+    return ((onsets_s[:, None] >= starts) & (onsets_s[:, None] <= ends)).any(axis=1)
+
+
 def tally(scored: Sequence[Track], grace_s: float, n_shifts: int = 0, seed: int = 0) -> Tally:
     total = Tally(np.zeros(n_shifts + 1, int), [])
     for number, track in enumerate(scored):
@@ -215,7 +228,7 @@ def from_counts(
         false_per_minute=false / minutes,
         false_per_minute_ci=(float(poisson[0]), float(poisson[1])),
         latency_s=float(np.median(latencies_s)) if hits else np.nan,
-        latency_s_ci=_median_interval(latencies_s),
+        latency_s_ci=median_interval(latencies_s),
         chance_hit_rate=chance,
         chance_hit_rate_ci=(float(chance_ci[0]), float(chance_ci[1])),
         p_value=p_value,
@@ -227,7 +240,7 @@ def from_counts(
     )
 
 
-def _median_interval(values: Sequence[float]) -> Interval:
+def median_interval(values: Sequence[float]) -> Interval:
     """Between two order statistics, which takes at least six values."""
     rank = int(stats.binom.ppf(0.025, len(values), 0.5)) if values else 0
     ordered = sorted(values)

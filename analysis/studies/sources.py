@@ -12,7 +12,8 @@ from ...participants.study import Study
 from ...participants.text import sha256
 from ..methods import PAPERS, load_paper
 from ..methods.method import Paper
-from ..reading import event_files, find_recordings, in_order, read
+from ..reading import bids, event_files, find_recordings, in_order, read
+from ..reading.file_names import entity, participant_in
 from ..reading.recording import Recording
 
 
@@ -36,8 +37,7 @@ class Source:
     @property
     def participant(self) -> str | None:
         """By its name or its folders; else by what a recording of ours says inside."""
-        physionet = re.match(r"(S\d+)R\d+\.", self.name)
-        named = self.entity("sub") or (physionet and physionet[1])
+        named = participant_in(self.path)
         if named or self.path.suffix.lower() != ".xdf":
             return named
         try:
@@ -46,10 +46,7 @@ class Source:
             return None  # it is reported when it is opened for its signal
 
     def entity(self, key: str) -> str | None:
-        """A BIDS entity such as `ses`, from the file's name or else from its nearest folders."""
-        pattern = re.compile(rf"(?:^|_){key}-([A-Za-z0-9]+)")
-        found = (pattern.search(part) for part in self.path.parts[:-5:-1])
-        return next((match[1] for match in found if match), None)
+        return entity(self.path, key)
 
     def fingerprint(self) -> object:
         """It changes with anything that is read: the file, its partners and its sidecars."""
@@ -59,9 +56,8 @@ class Source:
             for p in self.path.parent.iterdir()
             if p.name.startswith((f"{stem}.", f"{stem}_")) and p.suffix != ".model"
         ]
-        files += filter(
-            None, [self.events or event_files.beside(self.path), review_beside(self.path)]
-        )
+        events = self.events or event_files.beside(self.path)
+        files += filter(None, [events, review_beside(self.path), bids.channels_file(self.path)])
         hashes = sorted((path.name, sha256(path)) for path in set(files) if path.is_file())
         return self.name, hashes, self.sfreq, self.unit, self.stream
 
@@ -110,7 +106,7 @@ def study_files(paper: Paper, folder: Path, any_task: bool) -> tuple[list[Path],
     # A run of ours whose recording is lost is still listed, so that it is missed aloud.
     listed = [run.xdf for run in Study(folder).runs() if run.read_sidecar().get("status")]
     on_disk = find_recordings([folder]) if not listed or any(map(Path.exists, listed)) else []
-    tasks = {path: Source(path).entity("task") or "" for path in in_order({*listed, *on_disk})}
+    tasks = {path: entity(path, "task") or "" for path in in_order({*listed, *on_disk})}
     others = "|".join(load_paper(name).TASKS for name in PAPERS if name != paper.NAME)
     chosen = [path for path, task in tasks.items() if any_task or re.fullmatch(paper.TASKS, task)]
     chosen = chosen or [path for path, task in tasks.items() if not re.fullmatch(others, task)]

@@ -1,8 +1,10 @@
 """From markers to the events that a detector should find."""
 
-from bisect import bisect_left
+import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from typing import NamedTuple, Self
 
 from ...participants import markers
@@ -96,11 +98,29 @@ def cued_events(
     return sorted(set(events))
 
 
+def cued_in_any(
+    recordings: Sequence[Recording], selection: Selection, role: str
+) -> list[list[Event]]:
+    """Each recording's events of a role that the user named. Its marker need not be in every file."""
+    own = replace(selection, events={role: selection.events[role]})
+    found: list[list[Event]] = []
+    missing = []
+    for recording in recordings:
+        try:
+            found.append(cued_events(recording, own, [role], None))
+        except MissingMarker as error:
+            found.append([])
+            missing.append(error)
+    if len(missing) == len(recordings):
+        raise missing[0]
+    return found
+
+
 def length_s(marker: Marker, recording: Recording) -> float:
     """Its own duration; or, of a `task/start`, the time to the `task/end` that follows."""
     if marker.duration_s or task_of(marker.label, markers.TASK_START) is None:
         return marker.duration_s
-    later = recording.markers[bisect_left(recording.markers, marker.time_s, key=_time) :]
+    later = markers_between(recording, marker.time_s, math.inf)
     for other in later[later.index(marker) + 1 :]:
         if task_of(other.label, markers.TASK_END) is not None:
             return other.time_s - marker.time_s
@@ -109,8 +129,10 @@ def length_s(marker: Marker, recording: Recording) -> float:
     return 0.0
 
 
-def _time(marker: Marker) -> float:
-    return marker.time_s
+def markers_between(recording: Recording, start_s: float, end_s: float) -> list[Marker]:
+    """Both ends are included."""
+    own, time = recording.markers, attrgetter("time_s")
+    return own[bisect_left(own, start_s, key=time) : bisect_right(own, end_s, key=time)]
 
 
 def task_of(label: str, kind: str) -> str | None:

@@ -1,11 +1,9 @@
 """When each trial's cue appeared, and when keys were pressed in it."""
 
 import re
-from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
-from ..reading.source import Marker
-from .events import Event
+from .events import Event, markers_between
 from .job import Job
 from .runs import Run
 from .task_events import ends_at_key
@@ -25,7 +23,9 @@ def key_presses(run: Run, grace_s: float) -> list[Moment]:
     return [
         Moment(marker.time_s, trial)
         for trial in sorted([*run.events, *run.rests])
-        for marker in _between(run, trial.start_s - _EARLIER_S, trial.end_s + grace_s)
+        for marker in markers_between(
+            run.recording, trial.start_s - _EARLIER_S, trial.end_s + grace_s
+        )
         if _KEY.search(marker.label)
     ]
 
@@ -42,20 +42,14 @@ def cues(run: Run, job: Job) -> list[Moment]:
         return []
     named = {label for labels in (*selection.events.values(), selection.rest) for label in labels}
     for trial in sorted([*run.events, *run.rests]):
-        before = _between(run, trial.start_s - _LONGEST_LEAD_S, trial.start_s + 1e-3)
+        before = markers_between(
+            run.recording, trial.start_s - _LONGEST_LEAD_S, trial.start_s + 1e-3
+        )
         own = [m.time_s for m in before if m.label in named or _CUE.fullmatch(m.label)]
         time_s = trial.start_s - window[0] if window else max(own, default=trial.start_s)
-        if not any(_KEY.search(m.label) for m in _between(run, time_s - _SAME_S, time_s + 1e-3)):
+        if not any(
+            _KEY.search(m.label)
+            for m in markers_between(run.recording, time_s - _SAME_S, time_s + 1e-3)
+        ):
             found.append(Moment(time_s, trial))
     return found
-
-
-def _between(run: Run, start_s: float, end_s: float) -> list[Marker]:
-    markers = run.recording.markers
-    return markers[
-        bisect_left(markers, start_s, key=_time) : bisect_right(markers, end_s, key=_time)
-    ]
-
-
-def _time(marker: Marker) -> float:
-    return marker.time_s

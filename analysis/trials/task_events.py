@@ -1,7 +1,6 @@
 """Events for task-against-idle methods: named by the user, or marked by our paradigms."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from .events import (
     Selection,
     Span,
     cued_events,
+    cued_in_any,
     has_side_cues,
     imagery_span,
     left_out_trials,
@@ -97,10 +97,16 @@ def _standby_trials(recording: Recording, events: Sequence[Event]) -> list[Event
     return [Event(m.time_s + start, m.time_s + end, REST) for m in cues if m.label in _REST_CUES]
 
 
+def side_span(recording: Recording) -> Span:
+    """From a left or right cue: the look of our saccade task, or else the imagery of a Graz trial."""
+    looking = recording.run_info.get("paradigm") == "saccade-reach"
+    return _LOOK_SPAN_S if looking else imagery_span(recording)
+
+
 def ends_at_key(recording: Recording, job: Job) -> bool:
     """Whether a key press ends each event, as in the sound-imagery protocol."""
     labels = recording.marker_counts()
-    ours = markers.TRIAL_START in labels and not _has_starts(recording)
+    ours = markers.TRIAL_START in labels and not has_starts(recording)
     waited = markers.SPACE in labels or markers.TRIAL_TIMEOUT in labels
     return ours and waited and not job.selection.events
 
@@ -110,22 +116,14 @@ def _events_of(recording: Recording, job: Job) -> list[Event]:
     named = any(label.startswith(f"{markers.TASK_START}/") for label in recording.marker_counts())
     if not (roles <= set(SIDES) if roles else has_side_cues(recording) and not named):
         return _named_events(recording, job)
-    looking = recording.run_info.get("paradigm") == "saccade-reach"
-    span = _LOOK_SPAN_S if looking else imagery_span(recording)
-    return cued_events(recording, job.selection, SIDES, span)
+    return cued_events(recording, job.selection, SIDES, side_span(recording))
 
 
 def _spread_over_files(recordings: Sequence[Recording], selection: Selection) -> list[list[Event]]:
     found: list[list[Event]] = [[] for _ in recordings]
-    for name, labels in selection.events.items():
-        own, missing = replace(selection, events={name: labels}), []
-        for recording, events in zip(recordings, found, strict=True):
-            try:
-                events += cued_events(recording, own, [name], None)
-            except MissingMarker as error:
-                missing.append(error)
-        if len(missing) == len(recordings):
-            raise missing[0]
+    for name in selection.events:
+        for events, own in zip(found, cued_in_any(recordings, selection, name), strict=True):
+            events += own
     for recording, events in zip(recordings, found, strict=True):
         if not events:  # it has none of the markers, and this says which it has
             cued_events(recording, selection, list(selection.events), None)
@@ -134,7 +132,7 @@ def _spread_over_files(recordings: Sequence[Recording], selection: Selection) ->
 
 def _named_events(recording: Recording, job: Job) -> list[Event]:
     selection = job.selection
-    if selection.events or not (_has_starts(recording) or ends_at_key(recording, job)):
+    if selection.events or not (has_starts(recording) or ends_at_key(recording, job)):
         return cued_events(recording, selection, list(selection.events) or [TASK], None)
     if left_out := left_out_trials(recording):
         early = sum(reason == markers.TRIAL_EARLY for _, reason in left_out)
@@ -143,7 +141,7 @@ def _named_events(recording: Recording, job: Job) -> list[Event]:
             f"for a time-out: {len(left_out) - early}."
         )
     events = _marked(recording, selection.window)
-    if _has_starts(recording) and not (events or left_out):
+    if has_starts(recording) and not (events or left_out):
         start = next(m.label for m in recording.markers if task_of(m.label, markers.TASK_START))
         raise SelfpacedError(
             f'{recording.name} has "{start}" but no "{markers.TASK_END}". '
@@ -158,7 +156,7 @@ def _marked(recording: Recording, window: Span | None) -> list[Event]:
     `window` counts from `task/start`, or from the key.
     """
     anchored: list[tuple[float, Span, str]] = []
-    if _has_starts(recording):
+    if has_starts(recording):
         for marker in recording.markers:
             name = task_of(marker.label, markers.TASK_START)
             if name and (seconds := length_s(marker, recording)):
@@ -178,5 +176,5 @@ def _marked(recording: Recording, window: Span | None) -> list[Event]:
     ]
 
 
-def _has_starts(recording: Recording) -> bool:
+def has_starts(recording: Recording) -> bool:
     return any(task_of(label, markers.TASK_START) for label in recording.marker_counts())

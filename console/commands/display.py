@@ -19,9 +19,8 @@ def display(
 
     The sizes are stored as the study's display profile.
     """
-    from ...experiments.measuring import SHARE, scaled, show_rulers
+    from ...experiments.measuring import from_ruler, show_rulers
     from ...hardware import displays
-    from ...participants.parameters import parse
     from ...participants.study import default_folder
 
     if not show_rulers(screen):
@@ -33,11 +32,7 @@ def display(
         "height_cm": "The line down",
         "distance_cm": "From the eyes to the screen",
     }
-    typed = {
-        name: typer.prompt(f"{question}, in cm").lower().removesuffix("cm").strip()
-        for name, question in questions.items()
-    }
-    lines = parse(displays.Display, typed | {"screen": screen}, "Your answer")
-    picture = scaled(lines, 1 / SHARE)
+    typed = {name: typer.prompt(f"{question}, in cm") for name, question in questions.items()}
+    picture = from_ruler(typed, screen, "Your answer")
     path = displays.save_display(picture, study or default_folder())
     print(f"The picture is {picture.width_cm:g} × {picture.height_cm:g} cm. Stored in {path}.")

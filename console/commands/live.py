@@ -2,8 +2,8 @@
 
 import contextlib
 import os
-import re
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -51,6 +51,7 @@ def live(
     stream selfpaced-detections. The scores are in selfpaced-scores. All else goes to standard error.
     """
     from ...analysis.methods import storage
+    from ...analysis.reading.file_names import participant_in
     from ...experiments.runtime.script.loading import unscripted
     from ...experiments.runtime.visit.broadcast import broadcast
     from ...hardware.outputs import UdpOutput
@@ -61,8 +62,9 @@ def live(
             "--study records meanwhile, and needs to know whom. Add --participant."
         )
     # The simulated head is that of the model's own participant.
-    trained_on = re.search(r"sub-([A-Za-z0-9]+)_", str(storage.load(model).training.get("inputs")))
-    who = participant or (trained_on[1] if trained_on else "pilot")
+    inputs = storage.load(model).training.get("inputs", ())
+    trained_on = (participant_in(Path(item["file"])) for item in inputs)
+    who = participant or next(filter(None, trained_on), "pilot")
     request = make_request(
         unscripted("live"),
         who,

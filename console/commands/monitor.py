@@ -30,12 +30,12 @@ def monitor(
     from ...analysis.recordings.signal_quality import GOOD, in_words
     from ...experiments.runtime.acquisition.connection import lsl_settings
     from ...experiments.runtime.acquisition.watcher import watch
-    from ...experiments.runtime.visit.rig import simulated_amplifier
+    from ...experiments.runtime.visit.rig import with_amplifier
 
     request = make_request(
         "graz", "monitor", study, amplifier, port=port, simulate=simulate, stream=stream
     )
-    profile = simulated_amplifier(request) if simulate else request.amplifier
+    profile = with_amplifier(request).amplifier
     end, channels, told = math.inf, [], ""
 
     def emit(**news: Any) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 import pylsl
 
 from ...experiments.runtime.acquisition.connection import lsl_settings
-from ...experiments.runtime.visit.rig import simulated_amplifier
+from ...experiments.runtime.visit.rig import with_amplifier
 from ...hardware import network, streams
 from ...hardware.amplifiers import Amplifier
 from .amplifier_box import FORGET_S
@@ -60,6 +60,6 @@ class Feed:
 
     def _watch(self, source: dict[str, Any] | None) -> None:
         if request := self._setup.request:
-            amplifier = simulated_amplifier(request) if request.simulate else request.amplifier
+            amplifier = with_amplifier(request).amplifier
             lsl = lsl_settings(amplifier, request.simulate, self._lab_network)
             self._live.watch(source and source | {"lsl": lsl, "amplifier": amplifier.model_dump()})

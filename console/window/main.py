@@ -214,7 +214,7 @@ class Console(QWidget):
             self.results.show_model(model and Path(model))
         self._shown = who, model
         if request and not self.run:
-            self.keys.escape_aborts = request.paradigm.option("ABORT_KEY", "escape") == "escape"
+            self.keys.escape_aborts = request.paradigm.abort_key == "escape"
             self.feed.follow_choice()
 
     def _start(self, extra: list[str]) -> None:

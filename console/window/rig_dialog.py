@@ -7,7 +7,7 @@ from pathlib import Path
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QComboBox, QDialog, QFormLayout, QGridLayout, QLineEdit, QWidget
 
-from ...experiments.measuring import SHARE, scaled
+from ...experiments.measuring import SHARE, from_ruler, scaled
 from ...hardware import amplifiers, displays
 from ...participants.errors import SelfpacedError
 from ...participants.parameters import parse
@@ -89,21 +89,19 @@ class RigDialog(QDialog):
         self.resize(580, 520)
 
     def _save(self) -> None:
-        typed = {
-            n: box.text().lower().removesuffix("cm").strip() for n, box in self.lengths.items()
-        }
+        typed = {n: box.text().strip() for n, box in self.lengths.items()}
         names, screen = [box.text().strip() for box in self.names], self.monitor.currentIndex()
         try:
-            lines = None
+            display = None
             if screen or any(typed.values()):
                 if not all(typed.values()):
                     raise SelfpacedError("The screen needs all three lengths.")
-                lines = parse(displays.Display, {**typed, "screen": screen}, "The screen")
+                display = from_ruler(typed, screen, "The screen")
             if names != self._channels:
                 parse(amplifiers.Amplifier, {"names": names}, "The channels")
                 self.stored = amplifiers.store(self._profile, self._study, {"names": names})
-            if lines:
-                displays.save_display(scaled(lines, 1 / SHARE), self._study)
+            if display:
+                displays.save_display(display, self._study)
         except (SelfpacedError, OSError) as error:
             set_problem(self.problem, str(error))
         else:

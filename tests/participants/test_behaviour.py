@@ -22,3 +22,10 @@ def test_rows_that_could_not_be_written_are_written_later(tmp_path):
     table.rows.append({"trial": 2})
     table.save()
     assert [row["trial"] for row in read_behaviour(table.path)] == ["1", "2"]
+
+
+def test_text_that_looks_like_a_formula_reads_back_as_it_was(tmp_path):
+    words = ["+", "=1+1", "-ing", "'tis", "-1"]
+    BehaviourFile(tmp_path / "a.tsv", [{"trial": 1, "word": word} for word in words]).save()
+    assert "\t'=1+1" in (tmp_path / "a.tsv").read_text()
+    assert [row["word"] for row in read_behaviour(tmp_path / "a.tsv")] == words

@@ -29,6 +29,21 @@ def test_text_as_spreadsheets_save_it(content, tmp_path):
     assert read_conditions(tmp_path / "c.csv") == ROWS
 
 
+@pytest.mark.parametrize(
+    ("first", "last", "words"),
+    [
+        (",(cm),ms\n", "Total,4,300\n", ["red", "blue"]),
+        ("", "Mean:,2,\n", ["red", "blue"]),
+        ("", "total,4,200\n", ["red", "blue", "total"]),
+        ("s,1,100\n", "mean,,\n", ["s", "red", "blue", "mean"]),
+    ],
+)
+def test_units_and_totals_are_no_trials_but_such_words_are(first, last, words, tmp_path):
+    (tmp_path / "c.csv").write_text(f"word,size,time\n{first}red,1.5,100\nblue,2.5,200\n{last}")
+    rows = read_conditions(tmp_path / "c.csv")
+    assert [row["word"] for row in rows] == words and rows[words.index("red")]["size"] == 1.5
+
+
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     book.active.append([*ROWS[0]])
@@ -54,6 +69,7 @@ def test_one_column_and_no_cell_is_code(tmp_path):
         ("c.csv", "a;b\n1.200;2,5", "among decimal commas"),
         ("c.csv", "a,b\n1,#REF!", "spreadsheet's error"),
         ("c.csv", "Text,,Size\nword,ink,cm\nred,red,1", "has no name above it"),
+        ("c.csv", "Text,Size,\nword,cm,s\nred,1,2", "has no name above it"),
         ("c.xlsx", "a,b\n1,2", "not an Excel workbook"),
         ("c.xls", "", "Save it as .xlsx"),
     ],

@@ -8,7 +8,13 @@ import numpy as np
 from scipy import stats
 
 from ...reading.channels import positions
-from ...scoring.event_scores import EventScores, event_scores, event_windows, tally
+from ...scoring.event_scores import (
+    EventScores,
+    event_scores,
+    first_in_events,
+    in_events,
+    tally,
+)
 from ...scoring.permutation import has_kinds, permuted_hits
 from ...scoring.rest_trials import rest_firing
 from ...scoring.tracks import Circle, Track, p_value
@@ -200,9 +206,8 @@ def _strongest(tracks: Sequence[Track], counted: Sequence[float], allowed: float
 
 
 def _false_scores(track: Track, grace_s: float) -> list[float]:
-    onsets, windows = track.onsets(), event_windows(track, grace_s)
-    inside = ((onsets[:, None] >= windows[:, 0]) & (onsets[:, None] <= windows[:, 1])).any(axis=1)
-    false = np.isin(onsets, Circle(track.spans).scored(onsets)) & ~inside
+    onsets = track.onsets()
+    false = np.isin(onsets, Circle(track.spans).scored(onsets)) & ~in_events(onsets, track, grace_s)
     return [track.detections[index].score for index in np.flatnonzero(false)]
 
 
@@ -211,8 +216,8 @@ def _later_hits(decoded: Sequence[Track], presses: Sequence[Moment], grace_s: fl
     begun = {trial: time_s + _KEY_S[0] for time_s, trial in sorted(presses, reverse=True)}
     count = 0
     for track in decoded:
-        names, windows = sorted({e.label for e in track.events}), event_windows(track, grace_s)
-        first = Circle(track.spans).first(*track.commands(names), windows, np.zeros(1))
-        for event, command, onset_s in zip(track.events, *(own[0] for own in first), strict=True):
+        names = sorted({e.label for e in track.events})
+        first = first_in_events(track, names, grace_s)
+        for event, command, onset_s in zip(track.events, *first, strict=True):
             count += command == names.index(event.label) and onset_s >= begun.get(event, np.inf)
     return int(count)

@@ -12,7 +12,7 @@ from ....participants import behaviour, markers
 from ....participants.errors import SelfpacedError, quoted, unknown
 from ...reading.recording import Recording
 from ...trials import events, task_events
-from ...trials.events import REST, SIDES, MissingMarker, Selection, Span
+from ...trials.events import REST, SIDES, Selection, Span
 from ...trials.job import Job
 
 MOST = 8
@@ -129,16 +129,9 @@ def split_by(
 def _named(recordings: Sequence[Recording], named: dict[str, Sequence[str]]) -> list[list[Moment]]:
     """A marker need not be in every file."""
     found: list[list[Moment]] = [[] for _ in recordings]
-    for name, labels in named.items():
-        missing = []
-        for recording, own in zip(recordings, found, strict=True):
-            try:
-                cued = events.cued_events(
-                    recording, Selection({name: labels}, (0, 1)), [name], None
-                )
-            except MissingMarker as error:
-                missing.append(error)
-                continue
+    for name in named:
+        each = events.cued_in_any(recordings, Selection({name: named[name]}, (0, 1)), name)
+        for recording, own, cued in zip(recordings, found, each, strict=True):
             times = {event.start_s for event in cued}
             lengths = {
                 m.time_s: span
@@ -146,8 +139,6 @@ def _named(recordings: Sequence[Recording], named: dict[str, Sequence[str]]) -> 
                 if m.time_s in times and (span := _own_span(m, recording))
             }
             own += [Moment(time_s, name, lengths.get(time_s)) for time_s in times]
-        if len(missing) == len(recordings):
-            raise missing[0]
     return [sorted(own) for own in found]
 
 
@@ -157,10 +148,9 @@ def _unnamed(recording: Recording, job: Job, several_tasks: bool) -> list[Moment
         return _at_markers(recording, {label: label.partition("/")[2] for label in stimuli})
     if events.has_side_cues(recording):
         cues = events.cued_events(recording, Selection(window=(0, 1)), SIDES, None)
-        looking = recording.run_info.get("paradigm") == "saccade-reach"
-        span = (0.0, 1.0) if looking else events.imagery_span(recording)
+        span = task_events.side_span(recording)
         return [Moment(cue.start_s, cue.label, span) for cue in cues]
-    if markers.TRIAL_VALID in counts or any(events.task_of(c, markers.TASK_START) for c in counts):
+    if markers.TRIAL_VALID in counts or task_events.has_starts(recording):
         (tasks,) = task_events.any_events([recording], job)
         tasks += task_events.rest_trials(recording, tasks, job)
         zero_s = job.selection.window[0] if job.selection.window else 0.0

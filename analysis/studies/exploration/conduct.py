@@ -11,6 +11,7 @@ from scipy import stats
 from ....participants import behaviour
 from ....participants.behaviour import Performance, Row
 from ...reading.recording import Recording
+from ...scoring.event_scores import median_interval
 from ...trials.events import Span
 from .conditions import MOST, Moment, table_of, trial_numbers
 from .evidence import FEWEST, are_mixed, between
@@ -115,13 +116,13 @@ def _level(factor: str, name: str, people: Sequence[Sequence[Row]]) -> Level:
         return Level(
             factor, name, trials, accuracy, spread, *_over_people([o.median_rt_s for o in each])
         )
-    (own,), times, spread, middle = each, sorted(behaviour.reaction_times_s(people[0])), None, None
+    (own,), spread = each, None
     if own.accuracy is not None:
         test = stats.binomtest(round(own.accuracy * own.judged), own.judged)
         low, high = test.proportion_ci(method="wilson")
         spread = float(low), float(high)
-    if rank := int(stats.binom.ppf(0.025, len(times), 0.5)) if times else 0:
-        middle = times[rank - 1], times[-rank]
+    around = median_interval(behaviour.reaction_times_s(people[0]))
+    middle = around if np.isfinite(around[0]) else None
     return Level(factor, name, trials, own.accuracy, spread, own.median_rt_s, middle)
 
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...scoring.event_scores import SIGNIFICANT
+from ...scoring.tracks import p_value
 from ...trials.events import REST
 from .conditions import Layout
 from .measures import BANDS, RATE_HZ, Measures, times_s
 
-ALPHA, FEWEST = 0.05, 8
+FEWEST = 8
 """With fewer trials or people than this, no arrangement is rare enough to survive the correction."""
 ERP, POWER, CHANGE = "ERP", "band power", "ERD/ERS"
 BASELINE = "the baseline"
@@ -38,7 +40,7 @@ class Finding:
 
     @property
     def found(self) -> bool:
-        return self.p < ALPHA
+        return self.p < SIGNIFICANT
 
     @property
     def question(self) -> str:
@@ -111,7 +113,7 @@ def between(
     observed = ((weights @ flat) ** 2).sum(axis=0)
     shuffles = np.argsort(blocks + rng.random((_PERMUTATIONS, len(blocks))), axis=1)
     largest = [((weights[:, shuffle] @ flat) ** 2).sum(axis=0).max() for shuffle in shuffles]
-    return observed.reshape(values.shape[1:]), _p(observed.max(), np.array(largest))
+    return observed.reshape(values.shape[1:]), p_value(np.r_[observed.max(), largest])
 
 
 def from_zero(values: np.ndarray, rng: np.random.Generator) -> _Test:
@@ -120,7 +122,7 @@ def from_zero(values: np.ndarray, rng: np.random.Generator) -> _Test:
     unit = flat / np.maximum(np.linalg.norm(flat, axis=0), 1e-12)
     largest = np.abs(rng.choice([-1.0, 1.0], (_PERMUTATIONS, len(flat))) @ unit).max(axis=1)
     size = values.mean(axis=0) / np.maximum(values.std(axis=0, ddof=1), 1e-12)
-    return size, _p(np.abs(unit.sum(axis=0)).max(), largest)
+    return size, p_value(np.r_[np.abs(unit.sum(axis=0)).max(), largest])
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -133,7 +135,3 @@ def _cohens_d(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     squares = sum(len(own) * own.var(axis=0) for own in (first, second))
     spread = np.sqrt(squares / (len(first) + len(second) - 2))
     return (first.mean(axis=0) - second.mean(axis=0)) / np.maximum(spread, 1e-12)
-
-
-def _p(observed: float, largest: np.ndarray) -> float:
-    return float((1 + (largest >= observed - 1e-9).sum()) / (1 + len(largest)))

@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ...reports.content import Card
-from .evidence import ALPHA, CHANGE, ERP, FEWEST, POWER, Finding
+from ...reports.summaries import p_text
+from ...scoring.event_scores import SIGNIFICANT
+from .evidence import CHANGE, ERP, FEWEST, POWER, Finding
 from .survey import Exploration
 
 _NEAR_THE_EYES = re.compile(r"(Fp|AF).*|F(7|8|9|10)|F?T(9|10)")
@@ -14,7 +16,7 @@ def cards(found: Exploration) -> list[Card]:
     shown = []
     if found.behaviour and (rt_p := found.behaviour[0].rt_p) is not None:
         label = f"Reaction time differs by {found.behaviour[0].factor.replace('Cond', 'cond')}"
-        shown.append(Card(label, "Yes" if rt_p < ALPHA else "Not shown", _p(rt_p)))
+        shown.append(Card(label, "Yes" if rt_p < SIGNIFICANT else "Not shown", p_text(rt_p)))
     for measure in (ERP, POWER, CHANGE):
         own = [finding for finding in found.findings if finding.measure == measure]
         each = [[f for f in person.findings if f.measure == measure] for person in found.people]
@@ -28,14 +30,10 @@ def cards(found: Exploration) -> list[Card]:
         best = min(own, key=lambda finding: (finding.p, -abs(finding.size or 0)))
         where = ", ".join(filter(None, [best.condition, best.place])) * best.found
         detail = "; ".join(
-            filter(None, [_p(best.p), where, f"in {have} people alone" * (len(each) > 1)])
+            filter(None, [p_text(best.p), where, f"in {have} people alone" * (len(each) > 1)])
         )
         shown.append(Card(label, "Yes" if best.found else "Not shown", detail))
     return shown
-
-
-def _p(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
 def verdict(found: Exploration) -> str:

@@ -11,7 +11,7 @@ from ..ports import Acquisition, Decision, Operator, Press, Screen, Trouble
 from .marker_log import MarkerLog
 
 PAUSE_KEY = "p"
-_ALWAYS_ABORTS = "f12"
+ALWAYS_ABORTS = "f12"
 _BACK_TO_THE_PARTICIPANT = ("focus", "resume", "continue", "note")
 """The operator took the keyboard to give these commands, and is done with it."""
 ACCEPT_KEYS = ("return", "y", PAUSE_KEY)
@@ -104,7 +104,7 @@ class Frames:
         if any(command["do"] in _BACK_TO_THE_PARTICIPANT for command in commands):
             self.screen.take_focus()
         for key, time in (press for press in presses if press.key not in wanted):
-            if key in (self.abort_key, _ALWAYS_ABORTS):
+            if key in (self.abort_key, ALWAYS_ABORTS):
                 commands.append({"do": "abort"})
             elif key == PAUSE_KEY:
                 commands.append({"do": "resume" if self._pause_wanted else "pause"})

@@ -11,7 +11,7 @@ import numpy as np
 from ....participants import markers
 from ....stimuli import Message, Sound, Stimulus, Text
 from ..screen.native import Drawn, PsychoPyStimulus, as_stimulus
-from .frames import PAUSE_KEY, Frames
+from .frames import ALWAYS_ABORTS, PAUSE_KEY, Frames
 from .phase import Phase, Schedule
 from .responses import Awaited, Listener, Response
 from .simulated import SimulatedParticipant
@@ -60,7 +60,9 @@ class Lab:
         Centimetres and degrees follow the display profile. `win.flip()` is a frame of the run.
         Under `--fast`, first asking for it opens a hidden window.
         """
-        return self._screen.lend(self._own_frame, (self._frames.abort_key, "f12", PAUSE_KEY))
+        return self._screen.lend(
+            self._own_frame, (self._frames.abort_key, ALWAYS_ABORTS, PAUSE_KEY)
+        )
 
     def show(
         self,

@@ -82,6 +82,10 @@ class Paradigm:
     def run(self) -> Callable[..., None]:
         return self.module.run
 
+    @property
+    def abort_key(self) -> str:
+        return self.option("ABORT_KEY", "escape")
+
     def option(self, name: str, default: Any) -> Any:
         return getattr(self.module, name, default)
 

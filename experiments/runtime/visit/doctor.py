@@ -4,7 +4,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 import pylsl
@@ -41,8 +41,7 @@ def examine(request: Request, show: Callable[[Finding], None]) -> None:
     with ExitStack() as stack:
         live = None
         with checking("Stream"):
-            if request.simulate:
-                request = replace(request, amplifier=rig.simulated_amplifier(request))
+            request = rig.with_amplifier(request)
             live = rig.open_acquisition(request, stack, None, "doctor")
             sample = live.montage.sample
             show(

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ....analysis.methods import storage
@@ -11,6 +12,7 @@ from ....hardware import trigger_port, virtual_display
 from ....hardware.amplifiers import Amplifier, built_in, load_amplifier
 from ....hardware.displays import load_display
 from ....participants.errors import SelfpacedError, quoted
+from ....participants.locks import lock_study
 from ....participants.seeds import generator
 from ..acquisition.montage import Montage
 from ..acquisition.virtual import VirtualAcquisition
@@ -136,6 +138,22 @@ def open_window(request: Request, speaker: Speaker, stack: ExitStack, report: Re
         )
     )
     return window
+
+
+def hold_study(study: Path, stack: ExitStack) -> Callable[[], object]:
+    """Lock the study until `stack` closes.
+
+    A new one is not created before the rig has passed its checks, so call the result then.
+    """
+    lock = cache(lambda: stack.enter_context(lock_study(study)))
+    if study.exists():
+        lock()
+    return lock
+
+
+def with_amplifier(request: Request) -> Request:
+    """With the simulator's profile, if it is to be simulated."""
+    return replace(request, amplifier=simulated_amplifier(request)) if request.simulate else request
 
 
 def simulated_amplifier(request: Request) -> Amplifier:

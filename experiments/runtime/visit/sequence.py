@@ -1,5 +1,6 @@
 """A participant's visit: the planned runs, with breaks and any training between them."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,15 +9,14 @@ from ....analysis.methods import load_method, storage
 from ....analysis.reports.summaries import describe_training
 from ....participants import protocols
 from ....participants.errors import SelfpacedError
-from ....participants.locks import lock_study
 from ....participants.study import RunFiles, Study
 from ....stimuli import Message, Text
 from ..ports import Operator
-from ..script.frames import ACCEPT_KEYS, paused_page
+from ..script.frames import ACCEPT_KEYS, ALWAYS_ABORTS, paused_page
 from . import steps as planning
 from .calibration import train_on
 from .request import Request
-from .rig import Rig, check_model, open_rig, simulated_amplifier
+from .rig import Rig, check_model, hold_study, open_rig, with_amplifier
 from .single_run import keep_note, record_run
 from .steps import Step
 
@@ -33,14 +33,11 @@ class Visit:
 
 def run_visit(request: Request, operator: Operator) -> Visit:
     with ExitStack() as locks:
-        # A study is not created before the rig has passed its checks.
-        existed = request.study.exists()
-        if existed and not request.in_cohort:
-            locks.enter_context(lock_study(request.study))
-        return _visit(planning.in_session(request), operator, None if existed else locks)
+        lock = (lambda: None) if request.in_cohort else hold_study(request.study, locks)
+        return _visit(planning.in_session(request), operator, lock)
 
 
-def _visit(request: Request, operator: Operator, still_to_lock: ExitStack | None) -> Visit:
+def _visit(request: Request, operator: Operator, lock: Callable[[], object]) -> Visit:
     study, who, session = Study(request.study), request.participant, request.session
     assert session
     steps = planning.plan_steps(request)
@@ -53,13 +50,11 @@ def _visit(request: Request, operator: Operator, still_to_lock: ExitStack | None
             )
     if len(todo) < len(steps) and not request.steps:
         operator.say(f"Resuming the visit at run {todo[0].number} of {len(steps)}.")
-    if request.simulate:
-        request = replace(request, amplifier=simulated_amplifier(request))
+    request = with_amplifier(request)
 
     runs: list[RunFiles] = []
     with open_rig(request, operator, len(study.runs(who))) as rig:
-        if still_to_lock:
-            still_to_lock.enter_context(lock_study(request.study))
+        lock()
         study.enrol(who)
         for step in todo:
             model = _model_for(step, request, steps, rig, operator)
@@ -154,8 +149,4 @@ def _between_runs(page: Message, request: Request, rig: Rig, operator: Operator)
     heard = {*dict(rig.screen.keys()), *(command["do"] for command in commands)}
     if heard & {"focus", "continue"}:
         rig.screen.take_focus()
-    return (
-        heard | {"abort"}
-        if heard & {"f12", request.paradigm.option("ABORT_KEY", "escape")}
-        else heard
-    )
+    return heard | {"abort"} if heard & {ALWAYS_ABORTS, request.paradigm.abort_key} else heard

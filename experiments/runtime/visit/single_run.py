@@ -42,8 +42,7 @@ def _perform(request: Request, rig: Rig, files: RunFiles, operator: Operator, ta
     paradigm, screen, log = request.paradigm, rig.screen, take.log
     heading = "Run {} of {}".format(*take.info["step"])
     keep = partial(keep_note, request, operator)
-    abort_key = paradigm.option("ABORT_KEY", "escape")
-    frames = Frames(screen, rig.acquisition, operator, log, abort_key, keep, files.xdf)
+    frames = Frames(screen, rig.acquisition, operator, log, paradigm.abort_key, keep, files.xdf)
     names = (request.seed, files.xdf.name)
     simulated = SimulatedParticipant(
         request.simulate, screen, rig.acquisition, generator("behaviour", *names)

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ....participants.locks import lock_study
 from ....participants.study import RunFiles, Study
 from ..ports import Operator, Reading
 from ..script.loading import task_label
 from ..script.marker_log import MarkerLog
 from .request import Request
-from .rig import check_model, open_equipment, simulated_amplifier
+from .rig import check_model, hold_study, open_equipment, with_amplifier
 from .steps import in_session
 from .take import Take, recorded
 
@@ -52,24 +51,20 @@ def open_bench(
     """Check everything as `run` does, then record or only decode until the block ends."""
     study = Study(request.study)
     check_model(request, operator)
-    if request.simulate:
-        request = replace(request, amplifier=simulated_amplifier(request))
+    request = with_amplifier(request)
     with ExitStack() as stack:
-        # A study is not created before the rig has passed its checks.
-        if existed := record and request.study.exists():
-            stack.enter_context(lock_study(request.study))
+        lock = hold_study(request.study, stack) if record else None
         request = in_session(request) if record else request
         visit = len(study.runs(request.participant)) if record else 0
         live, equipment = open_equipment(request, stack, operator, visit, record)
         if threshold is not None:
             live.set_threshold(threshold)
-        if not record:
+        if not lock:
             stack.callback(live.stop)
             live.start(None, request.model)
             yield Bench(live, MarkerLog(live, operator))
             return
-        if not existed:
-            stack.enter_context(lock_study(request.study))
+        lock()
         assert request.session
         who, name = study.enrol(request.participant), request.paradigm.name
         files = study.new_run(who, request.session, task_label(name))

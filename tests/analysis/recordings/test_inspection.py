@@ -21,6 +21,7 @@ def inspected(cli, path, labels, apart_s, data=None):
             5,
             "task=imagine --event rest=cue_rest",
         ),
+        (["task/start/a", "task/end/a", "task/start/b", "task/end/b"], 4, "a.xdf --out report"),
         (["move"], 3, "--event task=move --window 0 1.5"),
     ],
 )

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from selfpaced.analysis.studies.sources import Source, by_participant
+from support.files import edf, eeg_signals
 from support.made import results
 from support.paths import real
 
@@ -63,3 +64,19 @@ def test_people_are_known_by_file_or_folder(tmp_path):
         ("S007", 1),
         ("unnamed", 1),
     ]
+
+
+def test_python_and_the_commands_agree_on_whose_file_it_is(tmp_path):
+    (tmp_path / "sub-A").mkdir()
+    path = tmp_path / "sub-A" / "one.edf"
+    edf(path, eeg_signals())
+    assert Source(path).participant == Source(path).read().participant == "A"
+
+
+def test_a_cached_result_does_not_outlive_an_inherited_channels_file(tmp_path):
+    (tmp_path / "sub-A").mkdir()
+    (tmp_path / "dataset_description.json").write_text("{}")
+    edf(path := tmp_path / "sub-A" / "sub-A_task-x_eeg.edf", eeg_signals())
+    before = Source(path).fingerprint()
+    (tmp_path / "task-x_channels.tsv").write_text("name\tstatus\nC3\tbad\n")
+    assert Source(path).read().bad == ["C3"] and Source(path).fingerprint() != before
