@@ -1,16 +1,19 @@
 """Features, offline evaluation, the grid search, long recordings, and start-up."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 import plain_song
 import pywt
 from joblib import cpu_count, parallel_config
+from sklearn.metrics import davies_bouldin_score
 from sklearn.model_selection import GridSearchCV
 from sklearn.svm import SVC
 from threadpoolctl import threadpool_limits
-from workload import PAPER_SIZES, Measured, Workload, command, timed
+from workload import PAPER_SIZES, Measured, Workload, by_turns, command, timed
 
 import selfpaced
 from selfpaced.analysis.features.spectra import band_and_wavelet_features
@@ -25,44 +28,40 @@ _WINDOWS = 20
 
 @threadpool_limits.wrap(1)
 def features(workload: Workload) -> Measured:
-    """The baseline is `extract_features`; its two functions without that wrapper are timed too."""
-    from mne_features.feature_extraction import extract_features
+    """Ours takes a block of windows, as in `detect`. mne-features' bare functions take one each."""
     from mne_features.univariate import compute_pow_freq_bands, compute_wavelet_coef_energy
 
-    window = np.random.default_rng(0).normal(size=(64, 256))
+    windows = np.random.default_rng(0).normal(size=(_WINDOWS, 64, 256))
     bands, parts = (
         tuple(pairwise(map(float, plain_song.EDGES))),
         ("A6", "D6", "D5", "D4", "D3", "D2"),
     )
     edges = np.array(bands) - (0, 1e-6)  # their bands include the upper edge
 
-    def ours() -> np.ndarray:
-        return band_and_wavelet_features(window, 512.0, bands, parts)
+    def ours(given: np.ndarray) -> np.ndarray:
+        return band_and_wavelet_features(given, 512.0, bands, parts)
 
-    def theirs() -> tuple[np.ndarray, np.ndarray]:
+    def theirs(window: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         powers = compute_pow_freq_bands(512.0, window, edges, normalize=False, psd_method="fft")
         return powers.reshape(64, -1), compute_wavelet_coef_energy(window, "db2").reshape(64, -1)
 
     # They give a density where we give a sum, and a level's energy where we give its variance.
-    (powers, energies), found = theirs(), ours()
+    (powers, energies), found = theirs(windows[-1]), ours(windows)[-1]
     np.testing.assert_allclose(powers / powers[0, 0], found[:, :8] / found[0, 0], rtol=1e-6)
-    for column, details in enumerate(pywt.wavedec(window, "db2", level=6)[1:6]):
+    for column, details in enumerate(pywt.wavedec(windows[-1], "db2", level=6)[1:6]):
         variance = energies[:, 5 - column] / details.shape[1] - details.mean(axis=1) ** 2
         np.testing.assert_allclose(found[:, 9 + column], variance, rtol=1e-6)
-    windows = np.tile(window, (_WINDOWS, 1, 1))
-    names = ["pow_freq_bands", "wavelet_coef_energy"]
-    options = {"freq_bands": edges, "normalize": False, "psd_method": "fft"}
-    parameters = {f"{names[0]}__{key}": value for key, value in options.items()}
-    parameters[f"{names[1]}__wavelet_name"] = "db2"
-    contenders: list[Callable[[], object]] = [
-        lambda: band_and_wavelet_features(windows, 512.0, bands, parts),
-        lambda: extract_features(windows, 512.0, names, parameters),
-        lambda: [theirs() for _ in windows],
-    ]
-    rounds = [[timed(work)[0] for work in contenders] for _ in range(15)]
-    fast, slow, bare = 1000 * np.median(rounds, axis=0) / _WINDOWS
-    details = {"ms": fast, "baseline_ms": slow, "bare_functions_ms": bare}
+
+    baseline = partial(_each, theirs, windows)
+    (fast, _), (slow, _) = by_turns(31, partial(ours, windows), baseline)
+    (singly, _), (again, _) = by_turns(11, partial(_each, ours, windows), baseline)
+    details = {"ms": 1000 * fast / _WINDOWS, "baseline_ms": 1000 * slow / _WINDOWS}
+    details["ratio_one_window_a_call"] = again / singly
     return Measured(slow / fast, {key: round(value, 3) for key, value in details.items()})
+
+
+def _each(work: Callable[[np.ndarray], object], windows: np.ndarray) -> list[object]:
+    return [work(window) for window in windows]
 
 
 @threadpool_limits.wrap(1)
@@ -74,27 +73,26 @@ def offline_evaluation(workload: Workload) -> Measured:
     )
 
     def ours() -> np.ndarray:
-        return offline.accuracies(
-            run.front, training.labelled([run], settings, job), False, settings, job
-        )
+        windows = training.labelled([replace(run, memo={})], settings, job)
+        return offline.accuracies(run.front, windows, False, settings, job)
 
-    fast, accuracies = timed(ours)
-    windows, classifier = training.labelled([run], settings, job), plain_song.Classifier()
+    windows = training.labelled([run], settings, job)
     rows = np.isin(training.measures(run).features[:, 0], windows.measures.features[:, 0])
 
     def plain() -> list[float]:
         x, jumps, steps = (values[rows] for values in plain_song.measure(run.data))
         splits = offline.random_halves(windows, False, settings.repeats, job.seed)
-        return [classifier.accuracy(x, jumps, steps, windows.is_task, train) for train in splits]
+        return [plain_song.accuracy(x, jumps, steps, windows.is_task, train) for train in splits]
 
-    slow, expected = timed(plain)
+    some = windows.measures.features[:, ::20]
+    np.testing.assert_allclose(
+        plain_song.davies_bouldin(some, windows.is_task),
+        [davies_bouldin_score(column[:, None], windows.is_task) for column in some.T],
+        rtol=1e-6,
+    )
+    (fast, accuracies), (slow, expected) = by_turns(1 if workload.quick else 3, ours, plain)
     np.testing.assert_allclose(accuracies, expected, atol=0.5)
-    details = {
-        "s": fast,
-        "baseline_s": slow,
-        "baseline_s_in_davies_bouldin_score": classifier.dbi_seconds,
-    }
-    return Measured(slow / fast, {key: round(value, 2) for key, value in details.items()})
+    return Measured(slow / fast, {"s": round(fast, 2), "baseline_s": round(slow, 2)})
 
 
 @threadpool_limits.wrap(1)

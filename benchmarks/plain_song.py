@@ -4,8 +4,6 @@ It goes window by window through SciPy, PyWavelets and scikit-learn, and shares 
 with the package. It is the benchmark's baseline, and what the tuned code is tested against.
 """
 
-import time
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +11,6 @@ import numpy as np
 import pywt
 from scipy import linalg, signal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.metrics import davies_bouldin_score
 
 RATE, WINDOW, EDGES = 512, 256, (2, 4, 8, 12, 16, 20, 30, 42, 100)
 
@@ -63,37 +60,35 @@ class ShrunkCorrelations:
         return self
 
 
-@dataclass
-class Classifier:
-    dbi_seconds: float = 0.0
+def accuracy(
+    x: np.ndarray, jumps: np.ndarray, steps: np.ndarray, y: np.ndarray, train: np.ndarray
+) -> float:
+    smallest = min(steps[train & (jumps >= 3)], default=20)
+    clean = ~((jumps >= 3) & (steps >= smallest / np.sqrt(2)))
+    x = x / x.std(axis=0)
+    predict = _select_and_fit(x[train & clean], y[train & clean])
+    return 100 * _balanced(predict(x[~train & clean]), y[~train & clean])
 
-    def accuracy(
-        self, x: np.ndarray, jumps: np.ndarray, steps: np.ndarray, y: np.ndarray, train: np.ndarray
-    ) -> float:
-        smallest = min(steps[train & (jumps >= 3)], default=20)
-        clean = ~((jumps >= 3) & (steps >= smallest / np.sqrt(2)))
-        x = x / x.std(axis=0)
-        predict = self._select_and_fit(x[train & clean], y[train & clean])
-        return 100 * _balanced(predict(x[~train & clean]), y[~train & clean])
 
-    def _select_and_fit(self, x: np.ndarray, y: np.ndarray) -> Any:
-        dbi = self._dbi(x, y)
-        levels = [np.floor(dbi.min()) + 1 + step for step in range(7)]
-        levels = [level for level in levels if (dbi < level).sum() <= len(x)] or levels[:1]
-        fold, predicted = np.empty(len(y), int), np.empty((len(levels), len(y)), bool)
-        for members in (y, ~y):
-            fold[members] = np.arange(members.sum()) * 5 // members.sum()
-        for held in (fold == number for number in range(5)):
-            own = self._dbi(x[~held], y[~held])
-            for row, level in enumerate(levels):
-                predicted[row, held] = _lda(x[~held], y[~held], own, level)(x[held])
-        return _lda(x, y, dbi, levels[int(np.argmax([_balanced(row, y) for row in predicted]))])
+def davies_bouldin(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """scikit-learn's `davies_bouldin_score` of every column at once."""
+    task, idle = x[y], x[~y]
+    spread = sum(np.abs(rows - rows.mean(axis=0)).mean(axis=0) for rows in (task, idle))
+    return spread / np.abs(task.mean(axis=0) - idle.mean(axis=0))
 
-    def _dbi(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        start = time.perf_counter()
-        result = np.array([davies_bouldin_score(column[:, None], y) for column in x.T])
-        self.dbi_seconds += time.perf_counter() - start
-        return result
+
+def _select_and_fit(x: np.ndarray, y: np.ndarray) -> Any:
+    dbi = davies_bouldin(x, y)
+    levels = [np.floor(dbi.min()) + 1 + step for step in range(7)]
+    levels = [level for level in levels if (dbi < level).sum() <= len(x)] or levels[:1]
+    fold, predicted = np.empty(len(y), int), np.empty((len(levels), len(y)), bool)
+    for members in (y, ~y):
+        fold[members] = np.arange(members.sum()) * 5 // members.sum()
+    for held in (fold == number for number in range(5)):
+        own = davies_bouldin(x[~held], y[~held])
+        for row, level in enumerate(levels):
+            predicted[row, held] = _lda(x[~held], y[~held], own, level)(x[held])
+    return _lda(x, y, dbi, levels[int(np.argmax([_balanced(row, y) for row in predicted]))])
 
 
 def _lda(x: np.ndarray, y: np.ndarray, dbi: np.ndarray, level: float) -> Any:

@@ -1,5 +1,6 @@
 """The simulated recordings and models that the benchmarks share."""
 
+import statistics
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ import selfpaced
 from selfpaced.participants.study import Study
 
 T = TypeVar("T")
+U = TypeVar("U")
 PAPER_SIZES = {
     "townsend2004": ("graz", "--set=runs=1"),
     "song2017": ("sound-imagery", "--set=tasks=C_High"),
@@ -79,3 +81,12 @@ def timed(work: Callable[[], T]) -> tuple[float, T]:
     start = time.perf_counter()
     result = work()
     return time.perf_counter() - start, result
+
+
+def by_turns(
+    rounds: int, ours: Callable[[], T], theirs: Callable[[], U]
+) -> tuple[tuple[float, T], tuple[float, U]]:
+    """Each side's median seconds, and its result. They alternate, so both meet the same load."""
+    first, second = zip(*((timed(ours), timed(theirs)) for _ in range(rounds)), strict=True)
+    fast, slow = (statistics.median(own[0] for own in side) for side in (first, second))
+    return (fast, first[0][1]), (slow, second[0][1])

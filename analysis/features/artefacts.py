@@ -1,6 +1,7 @@
 """Blink detection and muscle removal, as Song and Sepulveda 2017 describe them."""
 
 import numpy as np
+from scipy.linalg import blas, lapack
 
 _RIDGE = 1e-10
 """Keeps the covariance invertible when channels are flat or were re-referenced."""
@@ -15,19 +16,39 @@ def bss_cca(windows: np.ndarray, least_rho: float) -> np.ndarray:
     ----------
     windows : (windows, channels, samples), with well over twice as many samples as channels.
     """
-    centred = windows - windows.mean(axis=-1, keepdims=True)
-    now, before = (
-        part - part.mean(axis=-1, keepdims=True) for part in (centred[..., 1:], centred[..., :-1])
+    cleaned, mean = (
+        np.array(windows, float, order="C"),
+        np.full(windows.shape[-1], 1 / windows.shape[-1]),
     )
-    root = np.linalg.cholesky(_scatter(now))
-    whiten = np.linalg.inv(root)
-    cross = whiten @ (now @ before.mT)
-    squared_rho, sources = np.linalg.eigh(cross @ np.linalg.solve(_scatter(before), cross.mT))
-    removed = squared_rho < least_rho**2
-    removed[:, 0] = True
-    most = removed.sum(axis=1).max(initial=1)
-    muscle = sources[..., :most] * removed[:, None, :most]
-    return windows - (root @ muscle) @ ((muscle.mT @ whiten) @ centred)
+    for window in cleaned:
+        # One at a time stays in the processor's cache. LAPACK takes the transposes without a copy.
+        centred = blas.dger(-1.0, np.ones_like(mean), window @ mean, a=window.T).T
+        patterns, filters = _muscle(centred, least_rho)
+        blas.dgemm(-1.0, (filters @ centred).T, patterns, 1.0, window.T, overwrite_c=1)
+    return cleaned
+
+
+def _muscle(centred: np.ndarray, least_rho: float) -> tuple[np.ndarray, np.ndarray]:
+    """The (sources, channels) patterns and filters of what goes. The others are never computed."""
+    count, first, last = centred.shape[1] - 1, centred[:, 0], centred[:, -1]
+    scatter = centred @ centred.T
+    diagonal = scatter.ravel()[:: len(scatter) + 1]
+    diagonal += _RIDGE * diagonal.sum() / len(scatter) + 1e-30
+    # The Cholesky factors of the scatter without the first sample and without the last, and the
+    # products of each sample with the one before it; all about their own means.
+    now, before = (
+        lapack.dpotrf(blas.dger(-1 - 1 / count, end, end, a=scatter.T), lower=1, overwrite_a=1)[0]
+        for end in (first, last)
+    )
+    cross = blas.dger(-1 / count, last, first, a=(centred[:, 1:] @ centred[:, :-1].T).T)
+    for root in (now, before):
+        cross = blas.dtrsm(1.0, root, cross, side=1, lower=1, trans_a=1).T
+    shared = blas.dsyrk(1.0, cross, trans=1, lower=1)
+    squared_rho, sources, found, *_ = lapack.dsyevr(shared, range="I", il=1, iu=1, lower=1)
+    if squared_rho[0] < least_rho**2:
+        _, sources, found, *_ = lapack.dsyevr(shared, range="V", vl=-1, vu=least_rho**2, lower=1)
+    sources = sources[:, :found]
+    return (now @ sources).T, blas.dtrsm(1.0, now, sources, lower=1, trans_a=1).T
 
 
 def haar_approximation(windows: np.ndarray, level: int) -> np.ndarray:
@@ -47,9 +68,3 @@ def jumps(spreads: np.ndarray) -> np.ndarray:
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         return spreads[2:] / np.fmin(spreads[:-2], spreads[1:-1])
-
-
-def _scatter(signals: np.ndarray) -> np.ndarray:
-    scatter = signals @ signals.mT
-    scale = np.trace(scatter, axis1=1, axis2=2)[:, None, None] / scatter.shape[1]
-    return scatter + (_RIDGE * scale + 1e-30) * np.eye(scatter.shape[1])

@@ -9,9 +9,12 @@ from scipy import linalg
 
 def davies_bouldin(x: np.ndarray, is_task: np.ndarray) -> np.ndarray:
     """Per column: the two classes' mean absolute deviations over the distance of their means."""
-    classes = x[is_task], x[~is_task]
-    means = [rows.mean(axis=0) for rows in classes]
-    spread = sum(np.abs(rows - m).mean(axis=0) for rows, m in zip(classes, means, strict=True))
+    means, spread = [], np.zeros(x.shape[1])
+    for members in (is_task, ~is_task):
+        rows, share = np.asarray(x[members], float), np.full(members.sum(), 1 / members.sum())
+        means.append(rows.mean(axis=0))
+        rows -= means[-1]
+        spread += share @ np.abs(rows, out=rows)
     distance = np.abs(means[0] - means[1])
     return np.divide(spread, distance, out=np.full(x.shape[1], np.inf), where=distance > 0)
 
@@ -37,33 +40,28 @@ def nested_discriminants(
     that block of its factor, so one factorisation serves every count.
     """
     columns = ranked[: max(counts)]
-    chosen = x[:, columns]
-    task, idle = chosen[is_task], chosen[~is_task]
-    means = task.mean(axis=0), idle.mean(axis=0)
-    deviations = np.vstack(
-        [
-            (rows - mean) / np.sqrt(2 * len(rows))
-            for rows, mean in zip((task, idle), means, strict=True)
-        ]
-    )
-    scale = np.maximum(np.linalg.norm(deviations, axis=0), 1e-150)
-    deviations /= scale
-    correlation = (1 - shrinkage) * (deviations.T @ deviations)
+    deviations, means = np.asarray(x.take(columns, axis=1), float), []
+    for members in (is_task, ~is_task):
+        means.append(members @ deviations / members.sum())
+    deviations -= np.array(means)[(~is_task).astype(int)]
+    deviations *= (np.where(is_task, 2 * is_task.sum(), 2 * (~is_task).sum()) ** -0.5)[:, None]
+    correlation = deviations.T @ deviations
+    scale = np.maximum(np.sqrt(correlation.diagonal()), 1e-150)
+    correlation *= np.outer((1 - shrinkage) / scale, 1 / scale)
     np.fill_diagonal(correlation, 1 + 1e-9)
-    factor = linalg.cholesky(correlation, lower=True, check_finite=False)
+    factor = linalg.cholesky(correlation.T, lower=True, overwrite_a=True, check_finite=False)
     half = linalg.solve_triangular(
         factor, (means[0] - means[1]) / scale, lower=True, check_finite=False
     )
-    result = []
-    for n in counts:
-        weights = linalg.solve_triangular(
-            factor[:n, :n], half[:n], trans=1, lower=True, check_finite=False
-        )
-        weights *= 2 / max(half[:n] @ half[:n], 1e-300) / scale[:n]
-        result.append(
-            Discriminant(columns[:n], weights, float(-weights @ (means[0] + means[1])[:n] / 2))
-        )
-    return result
+    # With zeros beyond a count, the whole factor gives that count's weights, and zeros beyond.
+    halves = half[:, None] * (np.arange(len(half))[:, None] < counts)
+    weights = linalg.solve_triangular(factor, halves, trans=1, lower=True, check_finite=False).T
+    weights *= 2 / np.maximum(half @ halves, 1e-300)[:, None] / scale
+    biases = (-weights @ (means[0] + means[1]) / 2).tolist()
+    return [
+        Discriminant(columns[:n], own[:n], bias)
+        for n, own, bias in zip(counts, weights, biases, strict=True)
+    ]
 
 
 def class_rates(output: np.ndarray, is_task: np.ndarray) -> tuple[float, float]:
@@ -95,18 +93,19 @@ def search(x: np.ndarray, is_task: np.ndarray, steps: int, folds: int, shrinkage
     thresholds = np.floor(min(dbi.min(), 1e9)) + 1 + np.arange(steps)
     thresholds = thresholds[: max(1, ((dbi < thresholds[:, None]).sum(axis=1) <= len(x)).sum())]
 
-    def fit(rows: np.ndarray | slice, index: np.ndarray, levels: np.ndarray) -> list[Discriminant]:
-        counts = np.maximum(1, (index < levels[:, None]).sum(axis=1)).tolist()
-        ranked = np.argsort(index, kind="stable")
-        return nested_discriminants(x[rows], is_task[rows], ranked, counts, shrinkage)
+    def fit(rows: np.ndarray, y: np.ndarray, dbi: np.ndarray, at: np.ndarray) -> list[Discriminant]:
+        counts = np.maximum(1, (dbi < at[:, None]).sum(axis=1)).tolist()
+        return nested_discriminants(rows, y, np.argsort(dbi, kind="stable"), counts, shrinkage)
 
     fold = np.empty(len(x), int)
     for members in (is_task, ~is_task):
         fold[members] = np.arange(members.sum()) * folds // members.sum()
     outputs = np.empty((len(thresholds), len(x)))
     for held in (fold == number for number in np.unique(fold)):
-        fitted = fit(~held, davies_bouldin(x[~held], is_task[~held]), thresholds)
-        outputs[:, held] = [discriminant.output(x[held]) for discriminant in fitted]
+        rest, y = x[~held], is_task[~held]
+        fitted = fit(rest, y, davies_bouldin(rest, y), thresholds)
+        tested = x[held]
+        outputs[:, held] = [discriminant.output(tested) for discriminant in fitted]
     rates = np.array([class_rates(output, is_task) for output in outputs])
     best = rates.mean(axis=1).argmax()
-    return Search(thresholds, rates, dbi, fit(slice(None), dbi, thresholds[best : best + 1])[0])
+    return Search(thresholds, rates, dbi, fit(x, is_task, dbi, thresholds[best : best + 1])[0])

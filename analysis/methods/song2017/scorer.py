@@ -62,17 +62,17 @@ class FrontEnd:
         """Which windows have a signal, and those, filtered and referenced: EEG, then EOG."""
         raw = state.raw.take(chunk)
         kept = has_signal(raw)
-        if self.zero_phase:
-            rows = raw[kept].reshape(-1, self.window) @ self._filter_matrix
-            windows = rows.reshape(-1, *raw.shape[1:])
-        else:
-            windows = state.filtered.take(state.band_pass.apply(chunk))[kept]
+        windows = raw if self.zero_phase else state.filtered.take(state.band_pass.apply(chunk))
+        # The window's filter is linear, so the references can go before it.
         ears = slice(self.n_eeg, self.n_eeg + self.n_reference)
-        if self.n_reference:
-            windows = np.delete(
-                windows - windows[:, ears].mean(axis=1, keepdims=True), ears, axis=1
-            )
-        return kept, windows
+        own = np.empty((len(raw), len(chunk) - self.n_reference, self.window))
+        level = windows[:, ears].mean(axis=1, keepdims=True) if self.n_reference else 0
+        np.subtract(windows[:, : ears.start], level, out=own[:, : ears.start])
+        np.subtract(windows[:, ears.stop :], level, out=own[:, ears.start :])
+        own = own if kept.all() else own[kept]
+        if self.zero_phase:
+            own = (own.reshape(-1, self.window) @ self._filter_matrix).reshape(own.shape)
+        return kept, own
 
     def measure(self, chunk: np.ndarray, state: FrontEndState) -> Measures:
         kept, windows = self.filtered(chunk, state)

@@ -34,6 +34,20 @@ def test_bss_cca_removes_one_source_when_none_is_below_the_threshold(rng):
     assert np.linalg.matrix_rank(cleaned - cleaned.mean(axis=1, keepdims=True), tol=1e-6) == 5
 
 
+@pytest.mark.parametrize("least_rho", [0.01, 0.35, 0.9])
+def test_bss_cca_is_the_textbook_one_and_bears_a_flat_or_repeated_channel(rng, least_rho):
+    window = 50 + signal.lfilter([1], [1, -0.4], rng.normal(size=(12, 256)))
+    now, before = (part.T - part.mean(axis=1) for part in (window[:, 1:], window[:, :-1]))
+    (q_now, r_now), (q_before, _) = np.linalg.qr(now), np.linalg.qr(before)
+    rotation, rho, _ = np.linalg.svd(q_now.T @ q_before)
+    unmixing, muscle = np.linalg.solve(r_now, rotation).T, (rho < least_rho) | (rho == rho.min())
+    sources = unmixing[muscle] @ (window - window.mean(axis=1, keepdims=True))
+    expected = window - np.linalg.inv(unmixing)[:, muscle] @ sources
+    np.testing.assert_allclose(artefacts.bss_cca(window[None], least_rho)[0], expected, atol=1e-6)
+    window[3], window[5] = 0, window[4]
+    assert np.isfinite(artefacts.bss_cca(np.array([window, 0 * window]), least_rho)).all()
+
+
 def test_the_haar_staircase_is_pywavelets(rng):
     windows = rng.normal(size=(3, 256))
     expected = pywt.wavedec(windows, "haar", level=6)[0] / 2**3
@@ -52,6 +66,18 @@ def test_band_powers_and_wavelet_variances_are_the_plain_ones(rng):
         *(parts[i].var(-1) for i in (0, 1, 5)),
     ]
     np.testing.assert_allclose(found, np.stack(expected, axis=-1))
+
+
+@pytest.mark.parametrize("samples", [16, 33, 62, 125, 250, 1000])
+@pytest.mark.parametrize("parts", [("A6", "D6", "D4", "D3", "D1"), ("D2", "A2"), ("D3",), ()])
+@pytest.mark.filterwarnings("ignore:Level value")
+def test_wavelet_variances_hold_at_any_length_and_offset(rng, samples, parts):
+    windows = 1e5 + rng.normal(size=(70, samples))
+    found = spectra.band_and_wavelet_features(windows, 250.0, (), parts)
+    assert found.shape == (70, len(parts))
+    for column, part in zip(found.T, parts, strict=True):
+        expected = pywt.wavedec(windows, "db2", level=int(part[1:]))[part[0] == "D"].var(axis=1)
+        np.testing.assert_allclose(column, expected, rtol=1e-6)
 
 
 def test_the_window_filter_has_no_lag_and_removes_hum_and_offset():

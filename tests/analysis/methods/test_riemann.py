@@ -135,9 +135,7 @@ def test_the_tuned_offline_evaluation_is_the_plain_one(fast_run, tmp_path, monke
         np.isin(tuned.features[:, 0], windows.measures.features[:, 0]),
         offline.random_halves(windows, False, 2, 0),
     )
-    expected = plain.Classifier().accuracy(
-        x[rows], jumps[rows], steps[rows], windows.is_task, train
-    )
+    expected = plain.accuracy(x[rows], jumps[rows], steps[rows], windows.is_task, train)
     assert offline.accuracies(run.front, windows, False, settings, Job())[0] == pytest.approx(
         expected
     )
