@@ -10,6 +10,7 @@ from ..features.bridging import Bridge
 from ..reading.recording import Recording
 from ..scoring.tracks import Detection
 from ..trials.runs import check_rate
+from .threads import one_thread
 
 State = TypeVar("State")
 """What a scorer or trigger remembers between chunks. Each has a class of its own for it."""
@@ -122,7 +123,8 @@ class Decoder:
         chunk = np.asarray(chunk, float)
         if chunk.ndim != 2 or len(chunk) != len(model.channels):
             raise ValueError(f"chunk must be ({len(model.channels)}, samples), not {chunk.shape}.")
-        scores = model.scorer.score(self._bridge.fill(chunk), self._scorer_state)
+        with one_thread():
+            scores = model.scorer.score(self._bridge.fill(chunk), self._scorer_state)
         times = step_times(len(scores), model.scorer.step, model.sfreq, self._steps)
         self._steps += len(scores)
         fired = model.trigger.fire(scores, self._trigger_state)

@@ -1,0 +1,27 @@
+import numpy as np
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from selfpaced.analysis.decoders.model import Decoder, Model
+from selfpaced.analysis.decoders.triggers import Strongest
+
+
+def threads():
+    return [own["num_threads"] for own in threadpool_info() if own["user_api"] == "blas"]
+
+
+class CountsThreads:
+    step = 1
+
+    def start(self):
+        return None
+
+    def score(self, chunk, state):
+        return np.full((1, 1), float(max(threads(), default=1)))
+
+
+def test_a_decoder_scores_on_one_thread_and_gives_the_others_back():
+    decoder = Decoder(Model("", ("Cz",), 100.0, ("task",), CountsThreads(), Strongest((9.0,))))
+    with threadpool_limits(2):
+        before = threads()
+        assert decoder.feed(np.zeros((1, 1))).scores[0, 0] == 1
+        assert threads() == before
