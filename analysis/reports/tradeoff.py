@@ -39,7 +39,8 @@ def tradeoff_figure(
     drawing.legend(loc="outside right center")
     caption = (
         "Means over participants. Lines sweep each person's threshold on the test data, so a point "
-        "picked from them flatters; dotted lines are chance. Diamonds are held-out: the threshold "
-        "came from the training data. A triangle is one beyond the axis."
+        "picked from them flatters; dotted lines are chance by time shifts. Diamonds are "
+        "held-out: the threshold came from the training data. A triangle is one beyond "
+        "the axis."
     )
     return Figure(name, "Hit rate against false activations", plots.png(drawing), caption)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ....participants.errors import SelfpacedError
 from ...methods.method import Method, MethodSettings
 from ...scoring.event_scores import EventScores
 from ...scoring.people import scores_of
-from ...scoring.roc import roc
 from ...scoring.tracks import Circle, Track
 from ...trials.job import Job
 from ...trials.runs import Run, labels_of
@@ -82,11 +82,15 @@ def _earliest(runs: Sequence[Run], parts: int) -> list[Run]:
 
 def _point(share: float, splits: Sequence[Split], tracks: Sequence[Track]) -> Point:
     trials = np.mean([sum(len(run.events) for run in train) for train, _ in splits])
-    return Point(share, float(trials), [replace(t, trace=None) for t in tracks], _auc(tracks))
+    return Point(share, float(trials), [replace(t, trace=None) for t in tracks], peak_auc(tracks))
 
 
-def _auc(tracks: Sequence[Track]) -> float:
-    """Of each label's score, for its events against all other time; the mean over labels and runs."""
+def peak_auc(tracks: Sequence[Track]) -> float:
+    """How often a score peaks higher in its event than in as long a span of other time.
+
+    It is the mean over labels and runs. Step by step, a score that marks an event by one brief peak
+    would seem no better than chance.
+    """
     areas = []
     for track in tracks:
         if not track.trace:
@@ -94,9 +98,17 @@ def _auc(tracks: Sequence[Track]) -> float:
         times = track.trace.times_s
         scored = np.isin(times, Circle(track.spans).scored(times))
         for label, values in track.trace.values.items():
-            usable = scored & np.isfinite(values)
-            edges = [edge for e in track.events if e.label == label for edge in e[:2]]
-            during = np.searchsorted(np.maximum.accumulate(edges), times[usable]) % 2 == 1
-            if during.any() and not during.all():
-                areas.append(roc(during, values[usable]).auc)
+            own = np.searchsorted(times, [e[:2] for e in track.events if e.label == label])
+            known, other = np.where(np.isfinite(values), values, -np.inf), scored.copy()
+            for start, stop in own:
+                other[start:stop] = False
+            peaks = [known[start:stop].max() for start, stop in own if stop > start]
+            if not peaks:
+                continue
+            length = max(1, round(np.median(np.diff(own))))
+            apart = sliding_window_view(other, length).all(axis=1)
+            usual = np.sort(sliding_window_view(known, length).max(axis=1)[apart])
+            if len(usual):
+                below = [np.searchsorted(usual, peaks, side) for side in ("left", "right")]
+                areas.append(np.mean(below) / len(usual))
     return float(np.mean(areas)) if areas else np.nan

@@ -129,7 +129,8 @@ def learning_items(steps: Sequence[Step], labels: Collection[str]) -> list[Table
     ]
     caption = (
         "The same decoder, trained on the first quarter, the first half and all of the training "
-        "trials, and tested on the same data. AUC needs no threshold, so it is the steadiest."
+        "trials, and tested on the same data. AUC is how often the score peaks higher in an event "
+        "than in as long a span of other time. It needs no threshold, so it is the steadiest."
     )
     table = Table("learning_curve", "Scores by the number of training trials", rows, caption)
     if len(steps) < 2:

@@ -11,11 +11,12 @@ import selfpaced
 from selfpaced.analysis.methods import load_method
 from selfpaced.analysis.reports.summaries import describe_training
 from selfpaced.analysis.scoring.event_scores import event_scores
-from selfpaced.analysis.scoring.tracks import Detection, Track
+from selfpaced.analysis.scoring.tracks import Detection, Trace, Track
 from selfpaced.analysis.studies import evaluation
 from selfpaced.analysis.studies.evidence.checks import check, findings
+from selfpaced.analysis.studies.evidence.learning import peak_auc
 from selfpaced.analysis.studies.evidence.patterns import patterns
-from selfpaced.analysis.trials.events import Selection
+from selfpaced.analysis.trials.events import Event, Selection
 from selfpaced.analysis.trials.job import Job
 from support.made import noise
 from support.paths import real
@@ -150,3 +151,15 @@ def test_a_model_that_could_not_be_tested_is_not_called_usable():
     raw = made("muscles", keyed=True, trials=2)
     model = selfpaced.train("song2017", raw, events={"task": "task"}, window=(0, 3))
     assert "too few trials" in describe_training(model) and "Expect" not in describe_training(model)
+
+
+def test_the_learning_curves_auc_sees_a_brief_peak():
+    times, noise = np.arange(6000) / 10, np.random.default_rng(0).normal(size=6000)
+    events = [Event(start, start + 2, "task") for start in range(5, 595, 6)]
+
+    def auc(values):
+        trace = Trace(times, {"task": values}, {"task": 3.0}, "Score")
+        return peak_auc([Track("run", [(0, 600)], events, [], trace)])
+
+    assert auc(noise + 10 * (np.arange(6000) % 60 == 55) * (times < 595)) == 1
+    assert auc(noise) == pytest.approx(0.5, abs=0.1) and auc(noise * 0) == 0.5
