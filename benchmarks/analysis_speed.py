@@ -21,6 +21,7 @@ from selfpaced.analysis.methods import shimpo2013, song2017
 from selfpaced.analysis.methods.shimpo2013 import epochs, search
 from selfpaced.analysis.methods.song2017 import offline, training
 from selfpaced.analysis.trials.job import Job
+from selfpaced.analysis.trials.task_events import any_events
 
 _GRID_FITS = 8610
 _WINDOWS = 20
@@ -144,6 +145,48 @@ def grid_search(workload: Workload) -> Measured:
             },
         },
     )
+
+
+@threadpool_limits.wrap(1)
+def riemann(workload: Workload) -> Measured:
+    """`train` on one open recording and `detect` on another, both of 64 channels.
+
+    The two are different classifiers, so they agree if ours finds about as many events or more, with
+    about as few false activations or fewer, and both beat chance.
+    """
+    import plain_riemann
+
+    first, later = (
+        selfpaced.read(workload.run(*PAPER_SIZES["riemann"], *seed)) for seed in ((), ["--seed=1"])
+    )
+    events = [(event.start_s, event.end_s) for event in any_events([first], Job())[0]]
+
+    def ours() -> list[selfpaced.Detection]:
+        return selfpaced.detect(selfpaced.train("riemann", first), later)
+
+    def theirs() -> tuple[plain_riemann.Calibration, list[tuple[float, str, float]]]:
+        calibration = plain_riemann.Calibration(first.signal(), events)
+        return calibration, calibration.train().detect(later.signal())
+
+    (fast, found), (plain, (calibration, expected)) = by_turns(2, ours, theirs)
+    check, checked = timed(calibration.nested_check)
+    own, other = selfpaced.score(found, later), selfpaced.score(expected, later)
+    if not workload.quick:  # its few trials cannot show any of this
+        assert own.beats_chance and other.beats_chance, (own, other)
+        assert own.hit_rate >= other.hit_rate - 0.1, (own, other)
+        assert own.false_per_minute <= other.false_per_minute + 1, (own, other)
+    details = {
+        "s": fast,
+        "baseline_s": plain + check,
+        "baseline_s_without_nested_check": plain,
+        "ratio_without_nested_check": plain / fast,
+        "hit_rate": own.hit_rate,
+        "baseline_hit_rate": other.hit_rate,
+        "baseline_nested_hit_rate": selfpaced.score(checked, first).hit_rate,
+        "false_per_minute": own.false_per_minute,
+        "baseline_false_per_minute": other.false_per_minute,
+    }
+    return Measured((plain + check) / fast, {k: round(value, 2) for k, value in details.items()})
 
 
 def ten_times_longer(workload: Workload) -> Measured:

@@ -34,6 +34,7 @@ ROWS: dict[str, Callable[[Workload], Measured]] = {
     "features": analysis_speed.features,
     "offline_evaluation": analysis_speed.offline_evaluation,
     "grid_search": analysis_speed.grid_search,
+    "riemann": analysis_speed.riemann,
     "live_step": live_speed.live_step,
     "recorder": recorder_speed.recorder,
     "sample_to_flip": live_speed.sample_to_flip,

@@ -1,15 +1,17 @@
 """A decoder's scores over a run, kept so that many triggers can be tried on them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from ..scoring.event_scores import tally
 from ..scoring.tracks import Trace, Track
 from ..trials.runs import Run
-from .model import Scorer, Trigger, as_detections, step_times
+from .model import Scorer, State, Trigger, as_detections, step_times
 
+T = TypeVar("T")
 _BLOCK_VALUES = 250_000
 _PLOT_RATE_HZ = 16
 
@@ -24,8 +26,7 @@ class Scored:
     @classmethod
     def of(cls, scorer: Scorer, run: Run, labels: Sequence[str]) -> "Scored":
         """Feed the recording from its first sample, as a live run would."""
-        state = scorer.start()
-        parts = [scorer.score(block, state) for block in blocks(run, only_scored=True)]
+        parts = fed(scorer.score, scorer.start(), run, only_scored=True)
         return cls(run, labels, scorer.step, np.concatenate(parts))
 
     @property
@@ -61,11 +62,20 @@ class Scored:
         return Track.of(self.run, detections, trace)
 
 
-def blocks(run: Run, only_scored: bool = False) -> Iterator[np.ndarray]:
-    """The signal from its first sample, in pieces small enough to stay in the processor's cache."""
+def fed(
+    take: Callable[[np.ndarray, State], T],
+    state: State,
+    run: Run,
+    width: int | None = None,
+    only_scored: bool = False,
+) -> list[T]:
+    """What `take` makes of each piece of the run's first `width` channels, from the first sample.
+
+    The pieces are small enough to stay in the processor's cache.
+    """
     size = max(round(run.sfreq), _BLOCK_VALUES // len(run.data))
     end = np.flatnonzero(run.scored).max(initial=0) + 1 if only_scored else len(run.scored)
-    return (run.data[:, start : start + size] for start in range(0, end, size))
+    return [take(run.data[:width, start : start + size], state) for start in range(0, end, size)]
 
 
 def threshold_for_rate(

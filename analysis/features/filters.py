@@ -63,15 +63,15 @@ class CausalFilter:
         """The next (channels, samples). With no sections, they pass unchanged."""
         if not len(self._sos):
             return chunk
-        result = np.full(chunk.shape, np.nan)
+        parts = [chunk[:, :0]]
         for part, is_signal in stretches(chunk):
             if not is_signal:
                 self._memory = None
+                parts.append(np.full(chunk[:, part].shape, np.nan))
                 continue
             if self._memory is None:
                 # As if the first sample had always been there, so that an offset does not ring.
                 self._memory = signal.sosfilt_zi(self._sos)[:, None] * chunk[:, part.start, None]
-            result[:, part], self._memory = signal.sosfilt(
-                self._sos, chunk[:, part], zi=self._memory
-            )
-        return result
+            filtered, self._memory = signal.sosfilt(self._sos, chunk[:, part], zi=self._memory)
+            parts.append(filtered)
+        return parts[1] if len(parts) == 2 else np.hstack(parts)

@@ -12,7 +12,7 @@ from ....participants.errors import SelfpacedError
 from ...decoders.blend import Blend, Member, summed
 from ...decoders.curves import curve
 from ...decoders.model import Model, Scorer
-from ...decoders.scored import Scored, blocks
+from ...decoders.scored import Scored, fed
 from ...decoders.triggers import Strongest
 from ...reading.recording import Recording
 from ...reports.content import Section
@@ -45,8 +45,7 @@ class General(Method[G, Run, Detail]):
 
     def output(self, scorer: Scorer, run: Run, width: int) -> np.ndarray:
         """What feeding the run's first `width` channels gives. A decoder may know a quicker way."""
-        state = scorer.start()
-        return np.concatenate([scorer.score(block[:width], state) for block in blocks(run)])
+        return np.concatenate(fed(scorer.score, scorer.start(), run, width))
 
     def starting_from(self, model: Model) -> Self:
         if model.decoder != self.NAME:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...decoders.scored import blocks
+from ...decoders.scored import fed
 from ...features.discriminants import Readout, contrasts, ridge_solve
 from ...trials.runs import Run
 from ..general import IDLE, UNUSED, Targets, too_little
-from .scorer import History, Rhythms, Sources, Steadier
+from .scorer import Rhythms, Sources, Steadier
 from .settings import RiemannSettings
 from .tangents import Measured, TangentFeatures, as_matrices
 
@@ -37,9 +37,14 @@ class _Examples:
     early: np.ndarray
     resting: np.ndarray
 
-    def rows(self, each_run: Sequence[np.ndarray]) -> np.ndarray:
-        pairs = zip(each_run, self.used, strict=True)
-        return np.concatenate([x[used] for x, used in pairs], dtype=np.float32)
+    def rows(self, each_run: Sequence[np.ndarray], ago: int = 0) -> np.ndarray:
+        """Those of these steps, or of `ago` steps before them; zero where there was none."""
+        parts = []
+        for x, used in zip(each_run, self.used, strict=True):
+            steps = np.flatnonzero(used) - ago
+            parts.append(x[steps.clip(min=0)].astype(np.float32, copy=False))
+            parts[-1][(steps < 0) | np.isnan(parts[-1][:, 0])] = 0
+        return np.concatenate(parts)
 
     def means(self, x: np.ndarray, haste: float, rest_weight: float) -> np.ndarray:
         """(classes, features): leaning to each event's start, and for idle time to rest trials."""
@@ -63,7 +68,7 @@ def fit(
     measured = [steadied(features, run) for run in runs]
     examples = _examples(runs, measured, features, targets)
     lag = max(1, round(settings.lag_windows * features.window))
-    x = examples.rows([History(lag).beside(own.tangents) for own in measured])
+    x = np.hstack([examples.rows([own.tangents for own in measured], ago) for ago in (0, lag)])
     means = examples.means(x, settings.haste, settings.rest_weight)
     of_tangents = _readout(x, examples.classes, means, settings.ridge, apart=0.0)
 
@@ -79,8 +84,7 @@ def fit(
 
 
 def _steadied(run: Run, features: TangentFeatures) -> Measured:
-    state, width = features.start(), features.spatial.shape[2]
-    parts = [features.of(block[:width], state) for block in blocks(run)]
+    parts = fed(features.of, features.start(), run, features.spatial.shape[2])
     tangents, scatters = map(np.concatenate, zip(*parts, strict=True))
     return Measured(Steadier(features.memory).apply(tangents), scatters)
 

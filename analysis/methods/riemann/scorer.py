@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
 
 from ...features.discriminants import Readout
 from .tangents import FeatureState, Measured, TangentFeatures, as_vectors
@@ -30,9 +29,13 @@ class History:
         self._rows = joined[len(x) :]
         return joined
 
-    def beside(self, x: np.ndarray) -> np.ndarray:
-        """Beside each row, the one `count` before it."""
-        return np.hstack([x, self.extended(x)[: len(x)]])
+    def now_and_before(self, x: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Weigh each row by the first half of `weights`, and the row `count` before by the second.
+
+        Only the weighted sums are kept, and a row of NaN adds nothing to a later one.
+        """
+        now, later = np.hsplit(x @ np.hstack(np.vsplit(weights, 2)), 2)
+        return now + self.extended(later)[: len(x)]
 
 
 class Steadier:
@@ -40,15 +43,15 @@ class Steadier:
 
     def __init__(self, memory: float) -> None:
         self._kept = 1 - 1 / memory
-        self._sums: np.ndarray | None = None
+        self._sums: np.ndarray | float = 0.0
+        self._count = 0.0
 
     def apply(self, tangents: np.ndarray) -> np.ndarray:
-        result, rows = np.tanh(_SQUASH * tangents), np.isfinite(tangents[:, 0])
-        if rows.any():
-            counted = np.column_stack([result[rows], np.ones(rows.sum())])
-            start = np.zeros((1, counted.shape[1])) if self._sums is None else self._sums
-            sums, self._sums = signal.lfilter([1], [1, -self._kept], counted, axis=0, zi=start)
-            result[rows] -= sums[:, :-1] / (sums[:, -1:] + _START_STEPS)
+        result = np.tanh(_SQUASH * tangents)
+        for row in np.flatnonzero(np.isfinite(tangents[:, 0])):
+            self._sums = self._kept * self._sums + result[row]
+            self._count = self._kept * self._count + 1
+            result[row] -= self._sums / (self._count + _START_STEPS)
         return result
 
 
@@ -107,9 +110,8 @@ class Rhythms:
         if not len(steadied.tangents):
             return np.empty((0, len(self.of_tangents.bias)))
         powers = self.sources.of(steadied.scatters, state.powers)
-        return self.of_tangents.of(state.past.beside(steadied.tangents)) + self.of_sources.of(
-            powers
-        )
+        tangents = state.past.now_and_before(steadied.tangents, self.of_tangents.weights)
+        return tangents + self.of_tangents.bias + self.of_sources.of(powers)
 
 
 @dataclass
@@ -136,7 +138,7 @@ class Tangent:
 
     def score(self, chunk: np.ndarray, state: TangentState) -> np.ndarray:
         tangents = self.features.of(chunk, state.features).tangents
-        return state.past.beside(tangents) @ self.weights + self.bias
+        return state.past.now_and_before(tangents, self.weights) + self.bias
 
 
 PARTS: dict[str, type] = {

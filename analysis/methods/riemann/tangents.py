@@ -1,8 +1,8 @@
 """Filter-bank covariances in the tangent space at their own running mean."""
 
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +21,8 @@ _RIDGE = 1e-6
 class FeatureState:
     steps: Windower
     bands: list[filters.CausalFilter]
-    scatters: deque[np.ndarray]
-    """Of the steps in the latest window."""
+    scatters: np.ndarray
+    """Of the latest steps that the next window holds too."""
     unbroken: int = 0
     """Steps since the last gap."""
     reference: np.ndarray | None = None
@@ -58,7 +58,9 @@ class TangentFeatures:
 
     def start(self) -> FeatureState:
         bands = [filters.CausalFilter(sos) for sos in self.sos]
-        return FeatureState(Windower(self.step, self.step), bands, deque(maxlen=self.window))
+        size = self.spatial.shape[1]
+        earlier = np.zeros((self.window - 1, len(bands), size, size))
+        return FeatureState(Windower(self.step, self.step), bands, earlier)
 
     def of(self, chunk: np.ndarray, state: FeatureState) -> Measured:
         raw = state.steps.take(chunk)
@@ -66,45 +68,47 @@ class TangentFeatures:
         if not len(raw):
             return result
         # Whole steps only, so that the many short chunks of a live run cost next to nothing.
-        stream = np.hstack(list(np.where(has_signal(raw)[:, None, None], raw, np.nan)))
-        bands = np.array(
-            [
-                band.apply(spatial @ stream)
-                for band, spatial in zip(state.bands, self.spatial, strict=True)
-            ]
-        )
-        blocks = bands.reshape(*bands.shape[:2], len(raw), self.step).transpose(2, 0, 1, 3)
-        scatters, rows, covariances, whiteners = blocks @ blocks.mT, [], [], []
-        for row, scatter in enumerate(scatters):
-            if (covariance := self._window_covariance(scatter, state)) is not None:
-                rows.append(row)
-                covariances.append(covariance)
-                whiteners.append(self._follow(covariance, state))
+        stream, live = raw.swapaxes(0, 1).reshape(len(chunk), -1), has_signal(raw)
+        if not live.all():
+            stream = np.where(live.repeat(self.step), stream, np.nan)
+        scatters = np.empty((len(raw), *state.scatters.shape[1:]))
+        for band, (own, spatial) in enumerate(zip(state.bands, self.spatial, strict=True)):
+            steps = own.apply(spatial @ stream).reshape(len(spatial), len(raw), -1).swapaxes(0, 1)
+            np.matmul(steps, steps.mT, out=scatters[:, band])
+        rows, covariances = self._window_covariances(scatters, state)
         if rows:
-            whiten, identity = np.array(whiteners), np.eye(scatters.shape[-1])
-            shrunk = (1 - self.shrinkage) * (
-                whiten @ covariances @ whiten
-            ) + self.shrinkage * identity
+            whiten = np.array([self._follow(covariance, state) for covariance in covariances])
+            shrunk = whiten @ covariances @ whiten
+            shrunk *= 1 - self.shrinkage
+            _diagonals(shrunk)[:] += self.shrinkage
             result.tangents[rows] = as_vectors(_function_of(shrunk, np.log)).reshape(len(rows), -1)
-            result.scatters[rows] = as_vectors(whiten @ scatters[rows] @ whiten).reshape(
-                len(rows), -1
-            )
+            recentred = whiten @ scatters[rows] @ whiten
+            result.scatters[rows] = as_vectors(recentred).reshape(len(rows), -1)
         return result
 
-    def _window_covariance(self, scatter: np.ndarray, state: FeatureState) -> np.ndarray | None:
-        state.unbroken = state.unbroken + 1 if np.isfinite(scatter).all() else 0
-        state.scatters.append(scatter)
-        if state.unbroken < self.window + _SETTLING_STEPS:
-            return None
-        covariance = np.mean(state.scatters, axis=0)
-        floor = _RIDGE * np.trace(covariance, axis1=1, axis2=2) / covariance.shape[1] + 1e-30
-        return covariance + floor[:, None, None] * np.eye(covariance.shape[1])
+    def _window_covariances(
+        self, scatters: np.ndarray, state: FeatureState
+    ) -> tuple[list[int], np.ndarray]:
+        """The steps that end a whole window, and the covariances of those windows."""
+        rows, joined = [], np.concatenate([state.scatters, scatters])
+        state.scatters = joined[len(scatters) :]
+        for row, is_whole in enumerate(np.isfinite(_diagonals(scatters)).all(axis=(1, 2))):
+            state.unbroken = state.unbroken + 1 if is_whole else 0
+            if state.unbroken >= self.window + _SETTLING_STEPS:
+                rows.append(row)
+        covariances = np.empty((len(rows), *scatters.shape[1:]))
+        for row, covariance in zip(rows, covariances, strict=True):
+            joined[row : row + self.window].sum(axis=0, out=covariance)
+        covariances /= self.window
+        variances = _diagonals(covariances)
+        variances += _RIDGE * variances.mean(axis=-1, keepdims=True) + 1e-30
+        return rows, covariances
 
     def _follow(self, covariance: np.ndarray, state: FeatureState) -> np.ndarray:
         """What whitens the running mean so far, which then takes this window in."""
         reference = covariance if state.reference is None else state.reference
         whiten = _function_of(reference, lambda values: values**-0.5)
-        power = (whiten @ covariance * whiten).sum(axis=(1, 2)) / covariance.shape[1]
+        power = np.einsum("bij,bij->b", whiten @ covariance, whiten) / covariance.shape[1]
         # The reference is a plain mean at first, and then forgets; an artefact moves it little.
         state.windows_seen += 1
         excess = np.maximum(1, power / _LARGEST_UPDATE)
@@ -115,17 +119,27 @@ class TangentFeatures:
 
 def as_vectors(matrices: np.ndarray) -> np.ndarray:
     """Symmetric matrices' upper triangles, weighted so that their inner products stay the same."""
-    rows, columns = np.triu_indices(matrices.shape[-1])
-    return matrices[..., rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
+    rows, columns, weights = _triangle(size := matrices.shape[-1])
+    return matrices.reshape(*matrices.shape[:-2], -1).take(rows * size + columns, axis=-1) * weights
 
 
 def as_matrices(vectors: np.ndarray) -> np.ndarray:
     size = int((2 * vectors.shape[-1]) ** 0.5)
-    rows, columns = np.triu_indices(size)
+    rows, columns, weights = _triangle(size)
     result = np.zeros((*vectors.shape[:-1], size, size))
-    values = vectors / np.where(rows == columns, 1, np.sqrt(2))
-    result[..., rows, columns] = result[..., columns, rows] = values
+    result[..., rows, columns] = result[..., columns, rows] = vectors / weights
     return result
+
+
+@cache
+def _triangle(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    rows, columns = np.triu_indices(size)
+    return rows, columns, np.where(rows == columns, 1, np.sqrt(2))
+
+
+def _diagonals(matrices: np.ndarray) -> np.ndarray:
+    """A view that can be written to."""
+    return np.einsum("...ii->...i", matrices)
 
 
 def _function_of(matrices: np.ndarray, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:

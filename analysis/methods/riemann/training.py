@@ -65,7 +65,7 @@ def _design(runs: Sequence[Run], window_s: float, settings: RiemannSettings) -> 
     sos = np.array(
         [signal.butter(_ORDER, band, "bandpass", fs=sfreq, output="sos") for band in bands]
     )
-    spatial = np.array([_components(runs, own, settings.components) for own in sos])
+    spatial = runs[0].derived(_components, (sos, settings.components))
     step = max(2, round(settings.step_s * sfreq))
     window = max(1, round(window_s * sfreq / step))
     return TangentFeatures(
@@ -73,13 +73,15 @@ def _design(runs: Sequence[Run], window_s: float, settings: RiemannSettings) -> 
     )
 
 
-def _components(runs: Sequence[Run], sos: np.ndarray, most: int) -> np.ndarray:
-    """The channels themselves; or, of too many, the band's principal components at the start."""
-    run = runs[0]
+def _components(run: Run, recipe: tuple[np.ndarray, int]) -> np.ndarray:
+    """For each band the channels themselves; or, of too many, its principal components at the start."""
+    bands, most = recipe
     if len(run.channels) <= most:
-        return np.eye(len(run.channels))
+        return np.array([np.eye(len(run.channels))] * len(bands))
     # Not by what is scored, so that all folds of the run share its features.
-    live = np.flatnonzero(np.abs(np.diff(run.data, axis=1)).sum(axis=0) > 0)
-    first = run.data[:, live[: round(_COMPONENTS_FROM_S * run.sfreq)]]
-    filtered = filters.CausalFilter(sos).apply(first)
-    return np.linalg.eigh(filtered @ filtered.T)[1][:, ::-1][:, :most].T
+    changes = run.data[:, 1:] != run.data[:, :-1]
+    whole = ~np.isnan(run.data).any(axis=0)
+    live = np.flatnonzero(changes.any(axis=0) & whole[1:] & whole[:-1])
+    first = run.data.take(live[: round(_COMPONENTS_FROM_S * run.sfreq)], axis=1)
+    filtered = (filters.CausalFilter(sos).apply(first) for sos in bands)
+    return np.array([np.linalg.eigh(own @ own.T)[1][:, ::-1][:, :most].T for own in filtered])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....participants.errors import SelfpacedError
 from ...decoders.model import Model
-from ...decoders.scored import Scored, blocks, threshold_for_rate
+from ...decoders.scored import Scored, fed, threshold_for_rate
 from ...decoders.triggers import Vote
 from ...features import csp, selection
 from ...reading.recording import Recording
@@ -66,8 +66,7 @@ def measures(run: OnsetRun) -> Measures:
 
 
 def _measure(run: Run, front: FrontEnd) -> Measures:
-    state = front.start()
-    parts = [front.measure(block, state) for block in blocks(run)]
+    parts = fed(front.measure, front.start(), run)
     return Measures(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -10,7 +10,7 @@ from scipy import linalg, signal
 
 from ....participants.errors import SelfpacedError
 from ...decoders.model import Scorer
-from ...decoders.scored import blocks
+from ...decoders.scored import fed
 from ...decoders.windows import Windower
 from ...features.discriminants import Readout, contrasts, ridge_solve
 from ...trials.events import Event
@@ -146,8 +146,7 @@ def _decision_step(design: _Design, runs: Sequence[Run], patience: float) -> int
 
 def _waves(run: Run, recipe: tuple[SlowWaves, int]) -> np.ndarray:
     waves, width = recipe
-    state = waves.start()
-    return np.hstack([waves.of(block[:width], state) for block in blocks(run)])
+    return np.hstack(fed(waves.of, waves.start(), run, width))
 
 
 def _clean(examples: np.ndarray) -> np.ndarray:
