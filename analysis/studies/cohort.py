@@ -4,8 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from joblib import Parallel, cpu_count, delayed
-
 from ...participants import markers
 from ...participants.errors import SelfpacedError
 from ...participants.study import read_sidecar
@@ -14,6 +12,7 @@ from ..methods.method import MethodSettings, Paper
 from ..reading import in_order
 from ..reading.recording import Recording
 from ..trials.job import Job
+from ..trials.workers import as_finished
 from . import evaluation
 from .comparison import Comparison, Tested, compare
 from .sources import Source, by_participant
@@ -73,7 +72,9 @@ def evaluate_files(
         who: found for who, key in keys.items() if job.cache and (found := job.cache.get(key))
     }
     missing, from_cache = [t for t in tasks if t.participant not in results], len(results)
-    done = _on_cluster(missing, scheduler) if scheduler else _here(missing, jobs)
+    done = (
+        _on_cluster(missing, scheduler) if scheduler else as_finished(evaluate_task, missing, jobs)
+    )
     for _, result in zip(job.steps(missing, "Evaluating participants"), done, strict=True):
         results[result.participant] = result
         if job.cache and not result.broken:
@@ -164,13 +165,6 @@ def _key(task: Task) -> object:
     files = [[source.fingerprint() for source in side] for side in (task.files, task.test)]
     asked = job.selection, job.seed, job.false_per_minute
     return repr((task.participant, files, plan.methods, plan.as_study, asked))
-
-
-def _here(tasks: Sequence[Task], jobs: int | None) -> Iterator[Result]:
-    workers = max(1, min(jobs or cpu_count(), len(tasks)))
-    yield from Parallel(workers, return_as="generator_unordered")(
-        map(delayed(evaluate_task), tasks)
-    )
 
 
 def _on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Result]:

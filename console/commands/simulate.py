@@ -1,5 +1,6 @@
 """`simulate`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -28,8 +29,7 @@ def simulate(
     changes: Changes = None,
 ) -> None:
     """Simulate a paper's whole study, without a window."""
-    from joblib import Parallel, cpu_count, delayed
-
+    from ...analysis.trials.workers import as_finished
     from ...experiments import cohorts
     from ...participants.locks import lock_study
     from ..terminal import progress
@@ -38,11 +38,12 @@ def simulate(
     cohort.settings(values)
     with lock_study(study), progress() as update:
         names = cohorts.new_participants(study, participants or cohort.participants)
-        simulate_one, runs = delayed(cohorts.simulate_participant), 0
-        work = (simulate_one(paper, study, name, effect, seed, values) for name in names)
+        one = partial(
+            cohorts.simulate_participant, paper, study, effect=effect, seed=seed, changes=values
+        )
+        runs = 0
         update("Simulating participants", 0, len(names))
-        workers = Parallel(min(cpu_count(), len(names)), return_as="generator")
-        for done, files in enumerate(workers(work), 1):
+        for done, files in enumerate(as_finished(one, names), 1):
             runs += len(files)
             update("Simulating participants", done, len(names))
     print(f"Simulated {runs} runs of {', '.join(names)} in {study}, at effect size {effect:g}.")
