@@ -81,7 +81,7 @@ def tested(
 ) -> list[Track]:
     tracks = []
     for train, test in splits:
-        model = method.train(train, method.Settings(), Job(selection, 0, rate)).model
+        model = method.train(train, method.Settings(), Job(selection, 0, rate))
         tracks += [method.scored(model, run).track(model.trigger) for run in test]
     return tracks
 
@@ -102,7 +102,7 @@ def adapting(data: Path) -> Iterator[Row]:
     rows: dict[str, list[list[Track]]] = {"other people": [], "10 trials": [], "both": []}
     for own in everyone:
         others = [run for runs in everyone if runs is not own for run in runs]
-        earlier = method.train(others, method.Settings(), Job(GRASP.selection, 0, 2)).model
+        earlier = method.train(others, method.Settings(), Job(GRASP.selection, 0, 2))
         tenth, eleventh = own[0].events[9:11]
         split = [own[0].within(0, min(tenth.end_s + 4, eleventh.start_s))], own[2:]
         rows["other people"].append(

@@ -11,6 +11,8 @@ from .scored import Scored
 
 RATES = np.linspace(0, 8, 33)
 """False activations a minute, at which curves are compared and averaged."""
+CHANCE_SHIFTS = 49
+"""Enough for the mean chance level that is drawn beside a curve."""
 _FITTED_RATES = (0.4, 3.0)
 """As multiples of the wanted rate."""
 

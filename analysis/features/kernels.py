@@ -5,10 +5,15 @@ import numpy as np
 _ROWS = 512
 
 
-def squared_distances(first: np.ndarray, second: np.ndarray, dtype: type = float) -> np.ndarray:
-    """Computed in blocks and in double precision, however they are stored."""
+def squared_distances(
+    first: np.ndarray, second: np.ndarray, dtype: type = float, norms: np.ndarray | None = None
+) -> np.ndarray:
+    """Computed in blocks and in double precision, however they are stored.
+
+    `norms` are the squared lengths of the rows of `second`, where those are known already.
+    """
     result: np.ndarray = np.empty((len(first), len(second)), dtype)
-    norms = np.vecdot(second, second)
+    norms = np.vecdot(second, second) if norms is None else norms
     for start in range(0, len(first), _ROWS):
         rows = first[start : start + _ROWS]
         block = np.vecdot(rows, rows)[:, None] + norms - 2 * (rows @ second.T)

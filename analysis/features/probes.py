@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import linalg, ndimage
+from scipy import ndimage
 
 from .filters import CausalFilter
+from .xdawn import ridged, xdawn
 
 _BINS, _COMPONENTS = 16, 3
 _SHRINKAGE, _DOUBT = 0.1, 2.0
@@ -29,7 +30,7 @@ def filtered(data: np.ndarray, sos: np.ndarray) -> np.ndarray:
 
 def whitened(data: np.ndarray) -> np.ndarray:
     """Without what the channels share, so that a small, local source stands out."""
-    values, vectors = np.linalg.eigh(_ridged(data @ data.T))
+    values, vectors = np.linalg.eigh(ridged(data @ data.T))
     return (vectors / np.sqrt(values)) @ vectors.T @ data
 
 
@@ -53,7 +54,7 @@ def bursts(power: np.ndarray, first: int, steps: int) -> np.ndarray:
 
 def evoked_filters(averages: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """xDAWN: the (components, channels) in which the (channels, samples) stand out most."""
-    return linalg.eigh(averages @ averages.T, _ridged(covariance))[1][:, -_COMPONENTS:].T
+    return xdawn(averages, covariance, _COMPONENTS)
 
 
 def waveforms(sources: np.ndarray, first: int, steps: int) -> np.ndarray:
@@ -93,7 +94,3 @@ class Odds:
 
 def _later(rows: np.ndarray, lag: int) -> np.ndarray:
     return rows.take(np.arange(len(rows)) + lag, axis=0, mode="clip")
-
-
-def _ridged(scatter: np.ndarray) -> np.ndarray:
-    return scatter + (1e-3 * np.trace(scatter) / len(scatter) + 1e-30) * np.eye(len(scatter))

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Generic, NamedTuple, Self, TypeVar
+from typing import Generic, Self, TypeVar
 
 from pydantic import Field
 
@@ -28,12 +28,6 @@ class MethodSettings(Parameters):
 
 S = TypeVar("S", bound=MethodSettings)
 D = TypeVar("D")
-
-
-class Trained(NamedTuple):
-    model: Model
-    validation: Sequence[Track]
-    """The cross-validated detections by which it made its choices, if it made any. They flatter."""
 
 
 @dataclass
@@ -72,7 +66,7 @@ class Method(ABC, Generic[S, R, D]):
         """Choose the channels and find the events."""
 
     @abstractmethod
-    def train(self, runs: Sequence[R], settings: S, job: Job) -> Trained: ...
+    def train(self, runs: Sequence[R], settings: S, job: Job) -> Model: ...
 
     @abstractmethod
     def evaluate(self, runs: Sequence[R], test: Sequence[R], settings: S, job: Job) -> Outcome[D]:

@@ -100,6 +100,10 @@ class Tally:
     def false_per_minute(self) -> float:
         return self.false / self.idle_minutes if self.idle_minutes > 0 else np.nan
 
+    @property
+    def false_per_minute_ci(self) -> Interval:
+        return _poisson_interval(self.false, self.idle_minutes)
+
 
 def event_windows(track: Track, grace_s: float) -> np.ndarray:
     """(events, 2): the span in which a detection counts for each event."""
@@ -221,12 +225,11 @@ def from_counts(
     """With exact binomial and Poisson intervals. There is one latency for each hit."""
     hits = len(latencies_s)
     exact, minutes = stats.binomtest(hits, events).proportion_ci(), idle_minutes or np.nan
-    poisson = stats.gamma.ppf([0.025, 0.975], [max(false, 1e-12), false + 1]) / minutes
     return EventScores(
         hit_rate=hits / events,
         hit_rate_ci=(float(exact.low), float(exact.high)),
         false_per_minute=false / minutes,
-        false_per_minute_ci=(float(poisson[0]), float(poisson[1])),
+        false_per_minute_ci=_poisson_interval(false, idle_minutes),
         latency_s=float(np.median(latencies_s)) if hits else np.nan,
         latency_s_ci=median_interval(latencies_s),
         chance_hit_rate=chance,
@@ -238,6 +241,13 @@ def from_counts(
         wrong_command_events=0,
         idle_minutes=idle_minutes,
     )
+
+
+def _poisson_interval(count: int, minutes: float) -> Interval:
+    low, high = stats.gamma.ppf([0.025, 0.975], [max(count, 1e-12), count + 1]) / (
+        minutes or np.nan
+    )
+    return float(low), float(high)
 
 
 def median_interval(values: Sequence[float]) -> Interval:

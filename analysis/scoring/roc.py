@@ -21,3 +21,8 @@ def roc(is_event: np.ndarray, output: np.ndarray, points: int = 400) -> Roc:
     balanced = np.abs(tpr - (1 - fpr))[1:].argmin() + 1
     kept = np.linspace(0, len(fpr) - 1, points).round().astype(int)
     return Roc(fpr[kept], tpr[kept], float(metrics.auc(fpr, tpr)), float(thresholds[balanced]))
+
+
+def auc(is_event: np.ndarray, output: np.ndarray) -> float:
+    """The area under the curve; NaN unless there are both events and other samples."""
+    return roc(is_event, output).auc if is_event.any() and not is_event.all() else np.nan

@@ -53,7 +53,8 @@ class Track:
     @classmethod
     def of(cls, run: Run, detections: Sequence[Detection], trace: Trace | None = None) -> Self:
         """These detections beside the run's events, over its scored time."""
-        return cls(run.recording.name, run.spans(), run.events, detections, trace, run.rests)
+        name, person = run.recording.name, run.recording.participant
+        return cls(name, run.spans(), run.events, detections, trace, run.rests, person)
 
     @property
     def trials(self) -> list[Event]:

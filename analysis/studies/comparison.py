@@ -7,7 +7,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ...participants.errors import SelfpacedError
-from ..decoders.curves import RATES, Curve, curve
+from ..decoders.curves import CHANCE_SHIFTS, RATES, Curve, curve
 from ..methods.method import Method, MethodSettings
 from ..reading.recording import Recording
 from ..reports import common
@@ -20,7 +20,6 @@ from ..trials.runs import Run, check_events
 from ..trials.splits import by_task, train_and_test
 from .evaluation import prepare
 
-_CURVE_SHIFTS = 49
 Tested = dict[str, list[tuple[Curve, Sequence[Track]]]]
 """One person's results by decoder: a curve and the held-out tracks for each of their tasks."""
 
@@ -91,9 +90,9 @@ def _tested(
     job: Job,
 ) -> tuple[Curve, Sequence[Track]]:
     train, tested = train_and_test(runs, test)
-    model, _ = method.train(train, settings, job)
+    model = method.train(train, settings, job)
     check_events(tested, model.labels, 1, "the test data")
     parts = [method.scored(model, run) for run in tested]
-    return curve(parts, model.trigger, scoring.grace_s, _CURVE_SHIFTS), [
+    return curve(parts, model.trigger, scoring.grace_s, CHANCE_SHIFTS), [
         p.track(model.trigger) for p in parts
     ]

@@ -14,7 +14,6 @@ from ..reading.recording import Recording
 from ..reports import common, writing
 from ..scoring.confusion import confusion
 from ..scoring.people import scores_of
-from ..scoring.tracks import Track
 from ..trials.job import Job
 from ..trials.runs import Run, check_distinct, check_one_task, check_rate
 from . import validation
@@ -69,7 +68,7 @@ def train(
         runs = prepare(method, recordings, settings, job)
         if method.ONE_TASK:
             check_one_task(runs, job)
-        model = method.train(runs, settings, job).model
+        model = method.train(runs, settings, job)
         expectations = _expectations(method, model, runs, settings, job)
     training = {
         "simulated": any(recording.simulated for recording in recordings),
@@ -110,9 +109,7 @@ def _expectations(
     grace_s = settings.grace_s
     splits, tracks = validation.nested(method, runs, settings, job)
     shown = tracks or [method.scored(model, run).track(model.trigger) for run in runs if run.events]
-    scores = scores_of(
-        [_with_people(shown, runs)], grace_s, settings.shifts, job.seed, of_folds=True
-    )
+    scores = scores_of([shown], grace_s, settings.shifts, job.seed, of_folds=True)
     if tracks:
         found = findings([check(splits, tracks, grace_s, job)], scores, grace_s, job.seed)
         controls, warnings = found.numbers(), list(found.warnings.values())
@@ -162,13 +159,7 @@ def evaluate_participant(
         given = runs[: len(recordings)], runs[len(recordings) :]
         outcome = method.evaluate(*given, settings, job)
         notes = [f"Channels: {', '.join(runs[0].channels)}.", *job.notes]
-        outcome = replace(
-            outcome,
-            participant=participant,
-            notes=notes,
-            held_out=_with_people(outcome.held_out, runs),
-            as_published=_with_people(outcome.as_published, runs),
-        )
+        outcome = replace(outcome, participant=participant, notes=notes)
         if not (splits := method.splits(*given)):
             return Person(outcome, inputs)
         idle = [doubts.about_idle_time(own, job.false_per_minute, grace_s) for own, _ in splits]
@@ -180,12 +171,6 @@ def evaluate_participant(
             patterns([run for run in runs if run.recording in used]),
             learning_curve(method, splits, outcome.held_out, settings, job),
         )
-
-
-def _with_people(tracks: Sequence[Track], runs: Sequence[Run]) -> list[Track]:
-    """For a model that is tested on several people at once."""
-    people = {run.recording.name: run.recording.participant for run in runs}
-    return [replace(track, person=people[track.name]) for track in tracks]
 
 
 def prepare(

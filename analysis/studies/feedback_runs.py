@@ -72,4 +72,5 @@ def _commands(recording: Recording, job: Job) -> Track:
         [event for event in cued if event.label != REST],
         shown,
         rests=[event for event in cued if event.label == REST],
+        person=recording.participant,
     )

@@ -32,7 +32,7 @@ def nested(
         whole_folds([run for run in runs if run.events], _FOLDS), "Checking the model"
     ):
         try:
-            model = method.train(train, quick, quiet).model
+            model = method.train(train, quick, quiet)
         except (SelfpacedError, ValueError):  # the second is scikit-learn's word for too few
             continue
         splits.append((train, held))

@@ -10,21 +10,21 @@ import numpy as np
 
 from ....participants.errors import SelfpacedError
 from ...decoders.blend import Blend, Member, summed
-from ...decoders.curves import curve
+from ...decoders.curves import CHANCE_SHIFTS, curve
 from ...decoders.model import Model, Scorer
 from ...decoders.scored import Scored, fed
 from ...decoders.triggers import Strongest
 from ...reading.recording import Recording
 from ...reports.content import Section
 from ...scoring.confusion import confusion
-from ...scoring.event_scores import event_scores
-from ...scoring.roc import roc
+from ...scoring.event_scores import tally
+from ...scoring.roc import auc
 from ...trials.events import SIDES, TASK
 from ...trials.job import Job
 from ...trials.runs import Run, check_events, eeg_channels, event_length, labels_of, make_run
 from ...trials.splits import by_task, halves, whole_folds
 from ...trials.task_events import any_events
-from ..method import Method, Outcome, Trained, describe_split
+from ..method import Method, Outcome, describe_split
 from . import adaptation, calibration, presentation
 from .calibration import Candidate
 from .presentation import Detail
@@ -34,7 +34,6 @@ from .targets import Targets
 G = TypeVar("G", bound=GeneralSettings)
 Fitter = Callable[[Sequence[Run]], Scorer]
 
-_CURVE_SHIFTS = 49
 _LEAST_EVENTS, _QUICK_FOLDS = 3, 3
 
 
@@ -64,7 +63,7 @@ class General(Method[G, Run, Detail]):
             channels = adaptation.channels_with(self.earlier, channels, recordings, job)
         return [make_run(r, channels, e, job) for r, e in zip(recordings, events, strict=True)]
 
-    def train(self, runs: Sequence[Run], settings: G, job: Job) -> Trained:
+    def train(self, runs: Sequence[Run], settings: G, job: Job) -> Model:
         labels = labels_of(runs) or tuple(job.selection.events) or (TASK,)
         labels = SIDES if set(labels) <= set(SIDES) else labels
         check_events(runs, labels, 1 if self.earlier else _LEAST_EVENTS, "the training data")
@@ -87,10 +86,8 @@ class General(Method[G, Run, Detail]):
         job.note(
             f"The threshold is set, on training data alone, for {rate:g} false activations a minute."
         )
-        model = Model(self.NAME, runs[0].channels, sfreq, labels, scorer, rule).with_threshold(
-            level
-        )
-        return Trained(model, [part.track(model.trigger) for part in parts])
+        model = Model(self.NAME, runs[0].channels, sfreq, labels, scorer, rule)
+        return model.with_threshold(level)
 
     def scored(self, model: Model, run: Run) -> Scored:
         blend = model.scorer
@@ -114,23 +111,23 @@ class General(Method[G, Run, Detail]):
     ) -> Outcome[Detail]:
         tracks, curves, scores, splits = [], [], {}, self.splits(runs, test)
         for train, tested in splits:
-            model, _ = self.train(train, settings, job)
+            model = self.train(train, settings, job)
             check_events(tested, model.labels, 1, "the test data")
             check_events(train, labels_of(tested), _LEAST_EVENTS, "the training data")
             parts = [self.scored(model, run) for run in tested]
             for column, label in enumerate(model.labels):
                 truth = np.concatenate([part.during(label)[part.usable] for part in parts])
                 output = np.concatenate([part.scores[part.usable, column] for part in parts])
-                scores[f"auc_{label}"] = roc(truth, output).auc if len(set(truth)) == 2 else np.nan
+                scores[f"auc_{label}"] = auc(truth, output)
             tracks += [part.track(model.trigger, "Score") for part in parts]
-            curves.append(curve(parts, model.trigger, settings.grace_s, _CURVE_SHIFTS))
-        common = event_scores(tracks, settings.grace_s, _CURVE_SHIFTS)
-        detail = Detail(curves, confusion(tracks, settings.grace_s), _asked(settings, job), common)
+            curves.append(curve(parts, model.trigger, settings.grace_s, CHANCE_SHIFTS))
+        counted = tally(tracks, settings.grace_s)
+        detail = Detail(curves, confusion(tracks, settings.grace_s), _asked(settings, job), counted)
         rates = detail.confusion.hit_rates
         # A task called "ci" must not take the place of the interval, hit_rate_ci.
         scores |= {f"hit_rate_{name}": rates[name] for name in rates if name != "ci"}
         scores["false_per_minute_asked"] = detail.asked
-        scores["false_per_minute_difference"] = common.false_per_minute - detail.asked
+        scores["false_per_minute_difference"] = counted.false_per_minute - detail.asked
         described = " ".join(describe_split(*split) for split in splits)
         return Outcome(tracks, (), scores, detail, described)
 

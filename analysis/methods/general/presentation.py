@@ -9,7 +9,7 @@ from ...decoders.curves import Curve
 from ...reports.content import Row, Section, Table
 from ...reports.tradeoff import tradeoff_figure
 from ...scoring.confusion import Confusion
-from ...scoring.event_scores import EventScores
+from ...scoring.event_scores import Tally
 from ..method import Outcome
 
 
@@ -20,7 +20,7 @@ class Detail:
     confusion: Confusion
     asked: float
     """False activations a minute."""
-    scores: EventScores
+    counted: Tally
 
 
 def present(name: str, outcomes: Sequence[Outcome[Detail]], grace_s: float) -> list[Section]:
@@ -63,16 +63,16 @@ def _tasks(outcomes: Sequence[Outcome[Detail]]) -> Table:
 def _rates(outcomes: Sequence[Outcome[Detail]]) -> Table:
     rows: list[Row] = []
     for outcome in outcomes:
-        asked, scores = outcome.detail.asked, outcome.detail.scores
-        low, high = scores.false_per_minute_ci
+        asked, counted = outcome.detail.asked, outcome.detail.counted
+        low, high = counted.false_per_minute_ci
         rows.append(
             {
                 "Subject": outcome.participant,
-                "Idle minutes": scores.idle_minutes,
+                "Idle minutes": counted.idle_minutes,
                 "False a minute|Asked": asked,
-                "False a minute|Achieved": scores.false_per_minute,
+                "False a minute|Achieved": counted.false_per_minute,
                 "False a minute|95% CI": f"{low:.2f}–{high:.2f}" if np.isfinite(low) else "–",
-                "False a minute|Difference": scores.false_per_minute - asked,
+                "False a minute|Difference": counted.false_per_minute - asked,
                 "Beyond sampling error": "too many"
                 if low > asked
                 else "too few"

@@ -12,7 +12,7 @@ from ...trials.job import Job
 from ...trials.runs import check_events
 from ...trials.splits import by_task, train_and_test
 from ..method import Outcome, describe_split
-from .training import FEATURE_SETS, LABELS, RISING_EDGE, Settings, WordRun, fit, score, validate
+from .training import FEATURE_SETS, LABELS, RISING_EDGE, Settings, WordRun, fit, score, trigger_for
 
 TOLERANCES_S = (3, 4)
 _SHIFTS = 499
@@ -64,7 +64,7 @@ def evaluate(
             scorer, size = fit(train, kind, settings, job.seed)
             outputs[kind].append([score(scorer, run) for run in held])
             sizes.add(size)
-        trigger = RISING_EDGE if job.false_per_minute is None else validate(train, settings, job)[0]
+        trigger = trigger_for(train, settings, job)
         held_out += [p.track(trigger, "Share of trees") for p in outputs[settings.features][-1]]
     job.note(
         f"Each forest was trained on {' to '.join(map(str, sorted({min(sizes), max(sizes)})))} "

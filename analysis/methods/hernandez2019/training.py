@@ -19,7 +19,7 @@ from ...trials.job import Job
 from ...trials.runs import Run, check_events, eeg_channels, make_run
 from ...trials.splits import folds
 from ...trials.task_events import task_events
-from ..method import MethodSettings, Trained
+from ..method import MethodSettings
 from .scorer import Forest, WindowForest, WordFeatures
 
 LABELS = ("task",)
@@ -111,9 +111,10 @@ def score(scorer: WindowForest, run: WordRun) -> Scored:
     return Scored(run, LABELS, scorer.step, spread(scorer.forest.predict(x), kept)[:, None])
 
 
-def validate(runs: Sequence[WordRun], settings: Settings, job: Job) -> tuple[Vote, list[Scored]]:
-    """The trigger for the rate that was asked for, and the cross-validated output behind it."""
-    assert job.false_per_minute is not None
+def trigger_for(runs: Sequence[WordRun], settings: Settings, job: Job) -> Vote:
+    """The paper's; or, from cross-validated output, one for the rate that was asked for."""
+    if job.false_per_minute is None:
+        return RISING_EDGE
     check_events(runs, LABELS, 4, "cross-validation on the training data")
     parts = []
     for rest, held in job.steps(list(folds(runs, settings.folds)), "Cross-validating"):
@@ -121,16 +122,14 @@ def validate(runs: Sequence[WordRun], settings: Settings, job: Job) -> tuple[Vot
         parts += [score(scorer, run) for run in held]
     levels = np.linspace(0.3, 1, 71) + 1e-9
     level = threshold_for_rate(levels, parts, RISING_EDGE, job.false_per_minute, settings.grace_s)
-    return replace(RISING_EDGE, thresholds=(level,)), parts
+    return replace(RISING_EDGE, thresholds=(level,))
 
 
-def train(runs: Sequence[WordRun], settings: Settings, job: Job) -> Trained:
+def train(runs: Sequence[WordRun], settings: Settings, job: Job) -> Model:
     check_events(runs, LABELS, 4, "the training data")
-    asked = job.false_per_minute is not None
-    trigger, parts = validate(runs, settings, job) if asked else (RISING_EDGE, [])
+    trigger = trigger_for(runs, settings, job)
     scorer, _ = fit(runs, settings.features, settings, job.seed)
-    model = Model("hernandez2019", runs[0].channels, runs[0].sfreq, LABELS, scorer, trigger)
-    return Trained(model, [part.track(trigger) for part in parts])
+    return Model("hernandez2019", runs[0].channels, runs[0].sfreq, LABELS, scorer, trigger)
 
 
 def _segment_features(

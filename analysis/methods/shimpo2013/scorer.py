@@ -8,6 +8,7 @@ from scipy.special import expit
 
 from ...decoders.windows import Windower, has_signal, spread
 from ...features import filters
+from ...features.kernels import gaussian, squared_distances
 
 
 @dataclass(frozen=True)
@@ -61,9 +62,8 @@ class Relevance:
         x = (features - self.centre) / self.scale
         output = np.empty((len(x), len(self.intercepts)))
         for start in range(0, len(x), 256):
-            rows = x[start : start + 256]
-            distances = np.vecdot(rows, rows)[:, None] + self._norms - 2 * (rows @ self.support.T)
-            output[start : start + 256] = np.exp(-self.gamma * distances) @ self.coefficients
+            distances = squared_distances(x[start : start + 256], self.support, norms=self._norms)
+            output[start : start + 256] = gaussian(distances, self.gamma) @ self.coefficients
         return spread(expit(output + self.intercepts), kept)
 
 

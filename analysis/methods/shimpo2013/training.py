@@ -12,9 +12,8 @@ from ...decoders.scored import Scored, threshold_for_rate
 from ...decoders.triggers import Strongest
 from ...trials.events import SIDES
 from ...trials.job import Job
-from ...trials.runs import check_events
+from ...trials.runs import check_events, labels_of
 from ...trials.splits import folds
-from ..method import Trained
 from . import search
 from .epochs import STANDBY, EpochRun, cut, is_test_phase, standardised
 from .scorer import Relevance
@@ -29,7 +28,6 @@ _MOST_EPOCHS = 20_000
 class Calibration:
     model: Model
     found: search.Found
-    validation: list[Scored]
 
 
 def at(threshold: float) -> Strongest:
@@ -65,7 +63,7 @@ def calibrate(runs: Sequence[EpochRun], settings: Settings, job: Job) -> Calibra
     for rest, held in job.steps(
         list(folds(runs, settings.threshold_folds)), "Suggesting a threshold"
     ):
-        if {event.label for run in rest for event in run.events} == set(SIDES):
+        if labels_of(rest) == SIDES:
             fold = _fit(rest, found, settings, job)
             validation += [Scored.of(fold, run, SIDES) for run in held]
     if not validation:
@@ -79,12 +77,11 @@ def calibrate(runs: Sequence[EpochRun], settings: Settings, job: Job) -> Calibra
         )
     job.note(f"The suggested threshold is {threshold:.2f}.")
     model = Model("shimpo2013", runs[0].channels, runs[0].sfreq, SIDES, scorer, at(threshold))
-    return Calibration(model, found, validation)
+    return Calibration(model, found)
 
 
-def train(runs: Sequence[EpochRun], settings: Settings, job: Job) -> Trained:
-    done = calibrate(runs, settings, job)
-    return Trained(done.model, [part.track(done.model.trigger) for part in done.validation])
+def train(runs: Sequence[EpochRun], settings: Settings, job: Job) -> Model:
+    return calibrate(runs, settings, job).model
 
 
 def best_threshold(parts: Sequence[Scored], settings: Settings, job: Job) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from ...decoders.scored import Scored
 from ...features import selection
 from ...scoring import tolerance
-from ...scoring.roc import roc
+from ...scoring.roc import auc
 from ...scoring.tolerance import Counts
 from ...scoring.tracks import Track
 from ...trials.job import Job
@@ -176,7 +176,7 @@ def window_auc(
     windows = labelled(runs, settings, job)
     output = done.scorer.score_measures(windows.measures)[:, 0]
     truth = windows.is_task[np.isfinite(output)]
-    return roc(truth, output[np.isfinite(output)]).auc if len(set(truth)) == 2 else np.nan
+    return auc(truth, output[np.isfinite(output)])
 
 
 def _vote_auc(parts: Sequence[Scored], size: int) -> float:
@@ -186,7 +186,7 @@ def _vote_auc(parts: Sequence[Scored], size: int) -> float:
     ]
     truth = np.concatenate([part.during("task")[part.usable] for part in parts])
     output = np.concatenate([own[p.usable] for own, p in zip(sums, parts, strict=True)])
-    return roc(truth, output).auc if len(set(truth)) == 2 else np.nan
+    return auc(truth, output)
 
 
 def _scores(result: TaskResult) -> dict[str, float]:

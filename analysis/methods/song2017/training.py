@@ -17,7 +17,6 @@ from ...trials.job import Job
 from ...trials.runs import Run, check_events, make_run
 from ...trials.splits import folds
 from ...trials.task_events import ends_at_key, task_events
-from ..method import Trained
 from .front_end import design
 from .scorer import BlinkRule, FrontEnd, Measures, WindowLda, with_csp_slope
 from .settings import OnsetSettings
@@ -185,9 +184,8 @@ def calibrate(runs: Sequence[OnsetRun], settings: OnsetSettings, job: Job) -> Ca
     return Calibration(model, scorer, found, validation)
 
 
-def train(runs: Sequence[OnsetRun], settings: OnsetSettings, job: Job) -> Trained:
-    done = calibrate(runs, settings, job)
-    return Trained(done.model, [part.track(done.model.trigger) for part in done.validation])
+def train(runs: Sequence[OnsetRun], settings: OnsetSettings, job: Job) -> Model:
+    return calibrate(runs, settings, job).model
 
 
 def _vote_for_rate(parts: Sequence[Scored], rate: float, settings: OnsetSettings) -> Vote:

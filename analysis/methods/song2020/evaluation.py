@@ -7,12 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from ....participants.errors import SelfpacedError
+from ...decoders.model import Model
 from ...reading.recording import Recording
 from ...scoring.feedback import Feedback, pooled
 from ...trials.job import Job
 from ...trials.runs import Run, check_events, eeg_channels, make_run
 from ...trials.splits import by_task, train_and_test
-from ..method import Outcome, Trained, describe_split, splits_by_task
+from ..method import Outcome, describe_split, splits_by_task
 from ..song2017 import training
 from ..song2017.evaluation import window_auc
 from ..song2017.settings import OnsetSettings
@@ -65,7 +66,7 @@ def prepare(recordings: Sequence[Recording], settings: Settings, job: Job) -> li
     ]
 
 
-def train(runs: Sequence[Run], settings: Settings, job: Job) -> Trained:
+def train(runs: Sequence[Run], settings: Settings, job: Job) -> Model:
     check_events(runs, training.LABELS, 2, "the training data")
     return training.train(_calibrations(runs), settings, job)
 

@@ -49,7 +49,7 @@ def evaluate(
 ) -> Outcome[Detail]:
     train, test = train_and_test(runs, test)
     check_events(test, SIDES, 1, "the test data")
-    (model, _), validation = calibrate(train, settings, job)
+    model, validation = calibrate(train, settings, job)
     parts = [Scored.of(model.scorer, run, SIDES) for run in test]
 
     rocs = {side: roc(*_samples(parts, side)) for side in SIDES}

@@ -18,9 +18,9 @@ from ...features.filters import fir_bandpass
 from ...reading.recording import Recording
 from ...trials.events import SIDES, Event, cued_events, imagery_span
 from ...trials.job import Job
-from ...trials.runs import Run, check_events, eeg_channels, make_run
+from ...trials.runs import Run, check_events, eeg_channels, labels_of, make_run
 from ...trials.splits import folds
-from ..method import MethodSettings, Trained
+from ..method import MethodSettings
 from .scorer import CspVariance
 from .sweeps import best_trigger, sweep, trigger_for_rate
 
@@ -70,20 +70,20 @@ def prepare(recordings: Sequence[Recording], settings: Settings, job: Job) -> li
     return [make_run(r, channels, e, job) for r, e in zip(recordings, events, strict=True)]
 
 
-def train(runs: Sequence[Run], settings: Settings, job: Job) -> Trained:
+def train(runs: Sequence[Run], settings: Settings, job: Job) -> Model:
     return calibrate(runs, settings, job)[0]
 
 
-def calibrate(runs: Sequence[Run], settings: Settings, job: Job) -> tuple[Trained, list[Scored]]:
+def calibrate(runs: Sequence[Run], settings: Settings, job: Job) -> tuple[Model, list[Scored]]:
     """The model, and the cross-validated output from which its thresholds were chosen."""
     check_events(runs, SIDES, _LEAST_EVENTS, "the training data")
     scorer = _fit(runs, settings, job)
     validation = []
     for rest, held in job.steps(list(folds(runs, settings.folds)), "Cross-validating"):
-        if {event.label for run in rest for event in run.events} == set(SIDES):
+        if labels_of(rest) == SIDES:
             fold = _fit(rest, settings, Job())
             validation += [Scored.of(fold, run, SIDES) for run in held]
-    if {event.label for part in validation for event in part.run.events} != set(SIDES):
+    if labels_of([part.run for part in validation]) != SIDES:
         job.note("Too few trials to cross-validate, so thresholds come from the fitted output.")
         validation = [Scored.of(scorer, run, SIDES) for run in runs]
 
@@ -99,7 +99,7 @@ def calibrate(runs: Sequence[Run], settings: Settings, job: Job) -> tuple[Traine
             validation, trigger, settings.thresholds, job.false_per_minute, settings.grace_s
         )
     model = Model("townsend2004", runs[0].channels, runs[0].sfreq, SIDES, scorer, trigger)
-    return Trained(model, [part.track(trigger) for part in validation]), validation
+    return model, validation
 
 
 def triggers(settings: Settings, sfreq: float) -> list[Dwell]:

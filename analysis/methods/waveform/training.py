@@ -13,13 +13,13 @@ from ...decoders.model import Scorer
 from ...decoders.scored import fed
 from ...decoders.windows import Windower
 from ...features.discriminants import Readout, contrasts, ridge_solve
+from ...features.xdawn import ridged, xdawn
 from ...trials.events import Event
 from ...trials.runs import Run, event_length
 from ..general import IDLE, General, GeneralSettings, Targets, too_little
 from .scorer import SlowWaves, WaveMatch
 
 _IDLE_EVERY = 3
-_SPATIAL_RIDGE = 1e-3
 _OUTLIER = 4.0
 """An example with more than this many times the usual amplitude holds an artefact."""
 _EARLIEST_S = 0.25
@@ -103,11 +103,6 @@ class Waveform(General[WaveformSettings]):
         return scorer.read(run.derived(_waves, (scorer.waves, width)), scorer.start())
 
 
-def xdawn(evoked: np.ndarray, noise: np.ndarray, count: int) -> np.ndarray:
-    """(count, channels): the filters with most of the (channels, times) response for their noise."""
-    return linalg.eigh(evoked @ evoked.T, _ridged(noise, _SPATIAL_RIDGE))[1].T[::-1][:count]
-
-
 def _fit(design: _Design, after: int, settings: WaveformSettings, runs: Sequence[Run]) -> WaveMatch:
     idle, around = design.idle(runs), after + np.arange(-1, 2)
     trials = [design.trials(runs, label, around) for label in design.targets.labels]
@@ -133,9 +128,9 @@ def _decision_step(design: _Design, runs: Sequence[Run], patience: float) -> int
     after = np.arange(round(_EARLIEST_S / step_s), round(max(_EARLIEST_S, last_s) / step_s) + 1)
     after = after[:: -(-len(after) // 40)]
     idle = design.idle(runs)
-    across = linalg.inv(linalg.cholesky(_ridged(_spatial_covariance(idle), _SPATIAL_RIDGE))).T
+    across = linalg.inv(linalg.cholesky(ridged(_spatial_covariance(idle)))).T
     courses = (across @ idle).reshape(-1, design.window)
-    along = linalg.inv(linalg.cholesky(_ridged(courses.T @ courses / len(courses), 0.05)))
+    along = linalg.inv(linalg.cholesky(ridged(courses.T @ courses / len(courses), 0.05)))
     evidence = np.zeros(len(after))
     for label in design.targets.labels:
         if len(own := design.trials(runs, label, after) - idle.mean(axis=0)) > 1:
@@ -159,8 +154,3 @@ def _clean(examples: np.ndarray) -> np.ndarray:
 def _spatial_covariance(windows: np.ndarray) -> np.ndarray:
     samples = np.hstack(list(windows[..., ::_IDLE_EVERY]))
     return np.atleast_2d(np.cov(samples))
-
-
-def _ridged(covariance: np.ndarray, ridge: float) -> np.ndarray:
-    size = len(covariance)
-    return covariance + (ridge * np.trace(covariance) / size + 1e-30) * np.eye(size)

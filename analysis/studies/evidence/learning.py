@@ -63,7 +63,7 @@ def learning_curve(
         fewer, tracks = [(_earliest(train, parts), test) for train, test in splits], []
         try:
             for train, test in fewer:
-                model = method.train(train, method.quicker(settings), quiet).model
+                model = method.train(train, method.quicker(settings), quiet)
                 scored = (method.scored(model, run) for run in test)
                 tracks += [part.track(model.trigger, "Score") for part in scored]
         except (SelfpacedError, ValueError):  # the second is scikit-learn's word for too few

@@ -116,6 +116,10 @@ def test_a_model_that_does_not_fit_is_refused(refused, words, graz_runs, graz_mo
     assert "needs all of its channels" in said("riemann", graz_runs[0], earlier)
     two = ("--event=a=task/start", "--event=b=task/end", "--window", 0, 1)
     assert 'detects "task"' in said("riemann", short, earlier, *two)
+    faster = as_raw(selfpaced.read(short)).resample(200, verbose="error")
+    faster.save(tmp_path / "faster_raw.fif", verbose="error")
+    refusal = said("riemann", tmp_path / "faster_raw.fif", earlier)
+    assert "sampled at 200 Hz, but the model of --from was trained at 128 Hz" in refusal
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from scipy import signal
 from selfpaced.analysis.decoders.triggers import Dwell
 from selfpaced.analysis.features import csp
 from selfpaced.analysis.methods import storage, townsend2004
+from selfpaced.analysis.methods.townsend2004.training import calibrate
 from selfpaced.analysis.reading import read
 from selfpaced.analysis.scoring.event_scores import tally
 from selfpaced.analysis.trials.job import Job
@@ -141,7 +142,8 @@ def test_a_trial_with_an_artefact_is_dropped_and_named(cli, graz_runs, tmp_path)
 def test_a_rate_gives_each_side_a_threshold_of_its_own():
     recording, method = read(*real("graz/*.gdf")), townsend2004.METHOD
     settings, job = method.Settings(), Job(false_per_minute=2)
-    model, validation = method.train(method.prepare([recording], settings, job), settings, job)
+    model, parts = calibrate(method.prepare([recording], settings, job), settings, job)
+    validation = [part.track(model.trigger) for part in parts]
     assert len(set(model.trigger.thresholds)) == 2
     assert tally(validation, 1).false_per_minute <= 2
     for side in ("left", "right"):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from selfpaced.analysis.methods.waveform.training import xdawn
+from selfpaced.analysis.features.xdawn import xdawn
 from support.made import noise, results
 from support.paths import real
 
@@ -24,6 +24,12 @@ def test_the_spatial_filter_is_pyriemanns_xdawn():
     theirs = Xdawn(1, baseline_cov=background).fit(np.array([evoked] * 2), np.zeros(2)).filters_[0]
     (ours,) = xdawn(evoked, background, 1)
     assert abs(ours @ theirs) / np.linalg.norm(ours) == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize("band", [("low_hz=9",), ("high_hz=64",), ("low_hz=3", "high_hz=3")])
+def test_a_band_that_is_empty_or_beyond_the_rate_is_refused(refused, graz_runs, tmp_path, band):
+    options = (*(f"--set={own}" for own in band), "--out", tmp_path / "model")
+    assert "low_hz must be below high_hz" in refused("train", "waveform", graz_runs[0], *options)
 
 
 @pytest.mark.slow

@@ -5,6 +5,7 @@ import importlib.util
 import pytest
 
 from selfpaced.analysis.methods import DECODERS, load_method
+from selfpaced.analysis.methods.song2017 import training
 from selfpaced.analysis.reports.summaries import describe_training
 from selfpaced.analysis.scoring.event_scores import event_scores
 from selfpaced.analysis.studies import evaluation
@@ -35,5 +36,6 @@ def test_noise_passes_the_folds_that_chose_the_threshold_but_not_the_nested_ones
     method, (made, selection) = load_method("song2017"), nulls.recording("noise", False, seed=3)
     settings, job = method.Settings(), Job(selection, 3, false_per_minute=2)
     runs = evaluation.prepare(method, [made], settings, job)
-    assert event_scores(method.train(runs, settings, job).validation).beats_chance
+    done = training.calibrate(runs, settings, job)
+    assert event_scores([part.track(done.model.trigger) for part in done.validation]).beats_chance
     assert "no usable signal" in describe_training(evaluation.train(method, [made], settings, job))
