@@ -1,6 +1,7 @@
 """What a participant waits for: the decoder's step, the path to the screen, and drawing."""
 
 import time
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -63,7 +64,7 @@ def frame_drawing(workload: Workload) -> Measured:
         "messenger": ["imagery=sound"],
     }
     models = {"graz": "townsend2004", "saccade-reach": "shimpo2013", "messenger": "song2020"}
-    details = {}
+    details: dict[str, Any] = {}
     with ExitStack() as stack:
         window = None
         for name in BUILT_IN:
@@ -84,7 +85,11 @@ def frame_drawing(workload: Workload) -> Measured:
             )
             screen = _Drawing(window)
             run_visit(replace(request, clock=lambda *_, own=screen: own), Unattended())
-            details[name] = _spread(screen.seconds)
+            details[name] = _timing([own for frames in screen.seconds.values() for own in frames])
+            if name == "messenger":
+                details["messenger_screens"] = {
+                    shown: _timing(own) for shown, own in screen.seconds.items()
+                }
     return Measured(None, details)
 
 
@@ -92,7 +97,8 @@ class _Drawing(VirtualScreen):
     def __init__(self, window: Any) -> None:
         super().__init__()
         self._window, self._count = window, 0
-        self.seconds: list[float] = []
+        self.seconds: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        """Each frame's time and CPU time, by the kinds of stimulus on the screen."""
 
     def prepare(self, stimuli: Sequence[Stimulus]) -> None:
         self._window.prepare(stimuli)
@@ -102,8 +108,17 @@ class _Drawing(VirtualScreen):
 
         self._count += 1
         if self._count % _DRAWN_EVERY == 0:
-            self.seconds.append(timed(lambda: (self._window.draw(stimuli), gl.glFinish()))[0])
+            before = time.process_time()
+            seconds, _ = timed(lambda: (self._window.draw(stimuli), gl.glFinish()))
+            shown = "+".join(type(own).__name__ for own, _ in stimuli) or "blank"
+            self.seconds[shown].append((seconds, time.process_time() - before))
         return super().flip(stimuli, sound)
+
+
+def _timing(frames: Sequence[tuple[float, float]]) -> dict[str, float]:
+    """CPU time is that of all threads together. It suffers less from a busy machine."""
+    wall, cpu = zip(*frames, strict=True)
+    return _spread(wall) | {f"cpu_{k}": v for k, v in _spread(cpu).items()} | {"frames": len(wall)}
 
 
 def _spread(seconds: Sequence[float]) -> dict[str, float]:

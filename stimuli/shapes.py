@@ -24,6 +24,7 @@ def sector(centre: Point, radius_cm: float, turn: float) -> list[Point]:
     return [centre, *rim, on_circle(centre, radius_cm, turn)]
 
 
+@lru_cache(maxsize=64)
 def rounded(centre: Point, size_cm: Point, radius_cm: float) -> list[Point]:
     half = (size_cm[0] / 2 - radius_cm, size_cm[1] / 2 - radius_cm)
     return [

@@ -1,5 +1,6 @@
 """Opening messages by thought over a video, a book or pictures (Song and Sepulveda 2020)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Self
@@ -128,11 +129,13 @@ def run(lab: Lab, settings: Settings) -> None:
     (imagery,), (scenario,) = settings.imagery, settings.scenarios
     (title, text), task = SCENARIOS[scenario], IMAGERY[imagery][1]
     desk = Desk(lab, settings, content(settings, scenario), CornerRing())
-    lab.prepare(desk.content)
+    chats = [Chat(*message) for message in MESSAGES]
+    alerts, scale = [Alert(chat.sender) for chat in chats], rating_scale(task, lambda: None)
+    lab.prepare(desk.content, *alerts, *chats, *desk.questions().values(), scale)
     lab.instruct(title, (text + GIVING_UP).format(task=task, s=settings))
     lab.show(desk.content, desk.ring, seconds=1.0, marker=f"scenario/{scenario}")
     for number in lab.trials(range(settings.trials)):
-        desk.trial(Chat(*MESSAGES[number % len(MESSAGES)]))
+        desk.trial(chats[number % len(chats)])
     if settings.survey:
         with lab.refractory():
             lab.mark("survey/difficulty", imagery=imagery, rating=rate(lab, task))
@@ -147,6 +150,14 @@ class Desk:
     content: Video | Book | Slides
     ring: CornerRing
     false_openings: int = 0
+
+    def questions(self) -> dict[str, Question]:
+        act = "change the picture" if isinstance(self.content, Slides) else "open this message"
+        return {
+            "intended": Question(f"Did you intend to {act}?", {"y": "Yes", "n": "No"}),
+            "how": Question(f"How did you {act}?", {"t": "By thought", "k": "By the Esc key"}),
+            "duration": Question("How long did the thought take?", BINS),
+        }
 
     def trial(self, chat: Chat) -> None:
         """Until an intended opening. False positives are counted, and do not end it."""
@@ -199,25 +210,19 @@ class Desk:
         screen: list[Stimulus] = [self.content, self.ring]
         if isinstance(self.content, Slides):
             self.content.advance()
-            act = "change the picture"
         else:
             screen.append(chat)
-            act = "open this message"
 
-        def ask(name: str, text: str, answers: dict[str, str], simulated: str) -> str | None:
+        def ask(name: str, simulated: str) -> str | None:
             self.lab.simulated.press(simulated, after_s=self.lab.simulated.rng.uniform(0.8, 1.4))
-            question = Question(text, answers)
+            question = self.questions()[name]
             return self.lab.show(
-                *screen, question, until_key=[*answers], marker=f"question/{name}"
+                *screen, question, until_key=[*question.answers], marker=f"question/{name}"
             ).key
 
         facts = {"opened_by": "key" if opened.key else "detection", "alerted": alerted}
         with self.lab.refractory():
-            yes_no, how = {"y": "Yes", "n": "No"}, {"t": "By thought", "k": "By the Esc key"}
-            if (
-                ask("intended", f"Did you intend to {act}?", yes_no, "y" if tried_s > 0 else "n")
-                == "n"
-            ):
+            if ask("intended", "y" if tried_s > 0 else "n") == "n":
                 self.lab.mark("outcome/false", **facts)
                 self.false_openings += 1
                 return False
@@ -225,22 +230,24 @@ class Desk:
             self.lab.add_data(
                 key=opened.key, rt_s=rt_s, false_openings=self.false_openings, **facts
             )
-            if ask("how", f"How did you {act}?", how, "k" if opened.key else "t") == "k":
+            if ask("how", "k" if opened.key else "t") == "k":
                 self.lab.mark("outcome/miss", **facts)
                 self.lab.add_data(correct=False)
                 return True
             felt = str(int(min(5, max(1, (tried_s + 1) // 2))))
-            answer = ask("duration", "How long did the thought take?", BINS, felt)
+            answer = ask("duration", felt)
             self.lab.mark(f"outcome/hit/{answer}", **facts)
             self.lab.add_data(correct=True, felt_duration=BINS[answer or felt])
             return True
 
 
+def rating_scale(task: str, value: Callable[[], int | None]) -> RatingScale:
+    return RatingScale(f"How difficult was {task}?", ("Very easy", "Very difficult"), value)
+
+
 def rate(lab: Lab, task: str) -> int:
     rating: int | None = None
-    scale = RatingScale(
-        f"How difficult was {task}?", ("Very easy", "Very difficult"), lambda: rating
-    )
+    scale = rating_scale(task, lambda: rating)
     lab.simulated.press(str(lab.simulated.rng.integers(2, 8)), after_s=1.0)
     while True:
         keys = ["return", "left", "right", *"0123456789"]

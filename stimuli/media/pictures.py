@@ -39,7 +39,8 @@ class Slides:
         if self._moved_s is None:
             self._moved_s = time_s
         progress = eased((time_s - self._moved_s) / _SLIDE_S) if time_s >= self._moved_s else 1.0
-        for offset in (0, 1) if progress < 1 else (1,):
+        # At rest the next picture waits beside the screen, so that it is loaded before it moves.
+        for offset in (0, 1) if progress < 1 else (1, 2):
             picture = self._pictures[(self._index - 1 + offset) % len(self._pictures)]
             canvas.picture(picture, (offset - progress) * canvas.width_cm)
 

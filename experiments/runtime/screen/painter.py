@@ -1,93 +1,88 @@
-"""The canvas on a PsychoPy window. It keeps PsychoPy's objects from frame to frame."""
+"""The canvas on a PsychoPy window. It keeps textures and laid-out text from frame to frame."""
 
-import sys
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
-from psychopy import visual
-from psychopy.visual.shape import BaseShapeStim
+from PIL import Image
 
-from ....stimuli.canvas import Align, Point
+from ....stimuli.canvas import BACKGROUND, Align, Point
+from .brushes import Label, Picture, Texture, fill, rgb
 from .movie import Movie
+from .shared_window import SharedWindow
+from .sheet import Sheet
 
-_FONT = "DejaVu Sans" if sys.platform == "linux" else "Arial"
-
-
-@dataclass
-class _Slot:
-    shape: Any
-    points: Sequence[Point] = ()
-    paint: tuple[str, float] = ("", 0.0)
-
-
-@dataclass
-class _Playing:
-    movie: Movie
-    drawn: Any
-    frame: Any
-    start: float
+_PICTURES_KEPT = 3
+_T = TypeVar("_T", bound=Texture)
 
 
 class Painter:
-    def __init__(self, window: Any, size_px: tuple[int, int], pixels_per_cm: float) -> None:
+    """`by_processor` says that no graphics card does the drawing."""
+
+    def __init__(
+        self,
+        window: SharedWindow,
+        size_px: tuple[int, int],
+        pixels_per_cm: float,
+        by_processor: bool,
+    ) -> None:
         self._window, self._size_px, self._scale = window, size_px, pixels_per_cm
         self.width_cm, self.height_cm = (side / pixels_per_cm for side in size_px)
-        self._slots: list[_Slot] = []
-        self._used = 0
-        self._pictures: dict[int, tuple[Any, Any]] = {}
-        self._playing: _Playing | None = None
+        # Each has the one that was drawn longest ago first.
+        self._textures = [Texture() for _ in range(_PICTURES_KEPT)]
+        self._sheets = [Sheet() for _ in range(_PICTURES_KEPT * by_processor)]
+        self._page = Sheet() if by_processor else None
+        self._spare = Sheet() if by_processor else None
+        self._alone = False
+        self._movie: Movie | None = None
+        self._movie_start: float | None = None
         self._movie_drawn = False
-        self._text = lru_cache(maxsize=256)(self._make_text)
+        self._label = lru_cache(maxsize=256)(Label)
+        self._warm_up()
 
-    def begin_frame(self) -> None:
-        if not self._movie_drawn:
-            self.close()
-        self._used, self._movie_drawn = 0, False
+    @contextmanager
+    def frame(self, alone: bool) -> Iterator[None]:
+        """Around a frame's drawing. `alone` promises that nothing else draws in this frame."""
+        if self._movie and self._movie_start is not None and not self._movie_drawn:
+            self._movie.rewind()
+            self._movie_start = None
+        self._movie_drawn, self._alone = False, alone
+        with ExitStack() as stack:
+            if alone:
+                stack.enter_context(self._window.in_pixels())
+                if self._page:
+                    stack.enter_context(self._page.in_place_of_window(self._size_px))
+            yield
 
     def close(self) -> None:
-        if self._playing:
-            self._playing.movie.close()
-            self._playing = None
+        if self._movie:
+            self._movie.close()
+            self._movie = self._movie_start = None
 
-    def picture(self, image: Any, x_cm: float = 0.0) -> None:
-        if id(image) not in self._pictures:
-            drawn = visual.ImageStim(
-                self._window,
-                image,
-                units="pix",
-                size=self._fitted(image.size),
-                interpolate=True,
-                autoLog=False,
-            )
-            self._pictures = dict(list(self._pictures.items())[-2:]) | {id(image): (image, drawn)}
-        drawn = self._pictures[id(image)][1]
-        drawn.pos = (x_cm * self._scale, 0)
-        drawn.draw()
+    def picture(self, image: Picture, x_cm: float = 0.0) -> None:
+        width, height = image.size
+        zoom = min(self._size_px[0] / width, self._size_px[1] / height)
+        size_px = max(1, round(width * zoom)), max(1, round(height * zoom))
+        if self._alone and self._spare and not image.has_transparency_data:
+            sheet = _for(image, self._sheets)
+            sheet.hold(image, size_px, self._spare)
+            sheet.paste(x_cm * self._scale, self._size_px)
+        else:
+            with self._in_pixels():
+                _for(image, self._textures).draw(image, x_cm * self._scale, size_px)
 
     def video(self, path: Path) -> None:
-        if not self._playing or self._playing.movie.path != path:
+        if not self._movie or self._movie.path != path:
             self.close()
-            movie = Movie(path, self._size_px)
-            first, size = movie.frame(0), self._fitted(movie.size_px)
-            drawn = visual.ImageStim(
-                self._window, first, units="pix", size=size, interpolate=True, autoLog=False
-            )
-            self._playing = _Playing(movie, drawn, first, time.perf_counter())
-        playing = self._playing
-        frame = playing.movie.frame(time.perf_counter() - playing.start)
-        if frame is not playing.frame:
-            playing.drawn.image = playing.frame = frame
-        playing.drawn.draw()
+            self._movie = Movie(path, self._size_px, enlarge=bool(self._page))
+        if self._movie_start is None:
+            self._movie_start = time.perf_counter()
+        self.picture(self._movie.frame(time.perf_counter() - self._movie_start))
         self._movie_drawn = True
-
-    def _fitted(self, size_px: tuple[int, int]) -> np.ndarray:
-        zoom = min(self.width_cm / size_px[0], self.height_cm / size_px[1]) * self._scale
-        return np.array(size_px) * zoom
 
     def rect(self, centre: Point, size_cm: Point, colour: str, opacity: float = 1.0) -> None:
         (x, y), half = centre, (size_cm[0] / 2, size_cm[1] / 2)
@@ -95,19 +90,8 @@ class Painter:
         self.polygon([(x + a * half[0], y + b * half[1]) for a, b in corners], colour, opacity)
 
     def polygon(self, points: Sequence[Point], colour: str, opacity: float = 1.0) -> None:
-        # The nth shape of a frame is nearly always the nth of the last, so little needs setting.
-        if self._used == len(self._slots):
-            shape = BaseShapeStim(
-                self._window, units="pix", lineColor=None, interpolate=True, autoLog=False
-            )
-            self._slots.append(_Slot(shape))
-        slot = self._slots[self._used]
-        self._used += 1
-        if slot.points != points:
-            slot.shape.vertices, slot.points = np.array(points) * self._scale, list(points)
-        if slot.paint != (colour, opacity):
-            slot.shape.fillColor, slot.shape.opacity = slot.paint = colour, opacity
-        slot.shape.draw()
+        with self._in_pixels():
+            fill(np.array(points, float, order="C") * self._scale, rgb(colour), opacity)
 
     def text(
         self,
@@ -122,33 +106,28 @@ class Painter:
         bold: bool = False,
     ) -> None:
         if text:
-            drawn = self._text(text, height_cm, colour, wrap_cm or self.width_cm, align, top, bold)
-            position = [round(value * self._scale) for value in at]
-            if list(drawn.pos) != position:
-                drawn.pos = position
-            drawn.draw()
+            height_px = height_cm * self._scale
+            wrap_px = round((wrap_cm or self.width_cm) * self._scale)
+            with self._in_pixels(ignore_view=True):
+                label = self._label(str(text), height_px, rgb(colour), wrap_px, align, top, bold)
+                label.draw(round(at[0] * self._scale), round(at[1] * self._scale))
 
-    def _make_text(
-        self,
-        text: str,
-        height_cm: float,
-        colour: str,
-        wrap_cm: float,
-        align: str,
-        top: bool,
-        bold: bool,
-    ) -> Any:
-        return visual.TextStim(
-            self._window,
-            text,
-            units="pix",
-            font=_FONT,
-            height=height_cm * self._scale,
-            color=colour,
-            wrapWidth=round(wrap_cm * self._scale),
-            alignText=align,
-            anchorHoriz=align,
-            anchorVert="top" if top else "center",
-            bold=bold,
-            autoLog=False,
-        )
+    def _in_pixels(self, ignore_view: bool = False) -> AbstractContextManager[None]:
+        return nullcontext() if self._alone else self._window.in_pixels(ignore_view)
+
+    def _warm_up(self) -> None:
+        """A driver compiles each way of drawing when it is first used, which can take frames."""
+        for alone in (False, True):
+            with self.frame(alone):
+                self.picture(Image.new("RGB", (48, 48)))
+                for opacity in (1.0, 0.5):
+                    self.rect((0, 0), (1, 1), BACKGROUND, opacity)
+                self.text("Aa", (0, 0), 1, BACKGROUND)
+        self._window.clearBuffer()
+
+
+def _for(image: Picture, kept: list[_T]) -> _T:
+    """The one that holds this image, or else the one that was needed longest ago."""
+    chosen = next((own for own in kept if own.image is image), kept[0])
+    kept.sort(key=lambda own: own is chosen)
+    return chosen

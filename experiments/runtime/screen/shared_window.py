@@ -1,11 +1,13 @@
 """The PsychoPy window that a script shares with the run, as `lab.win`, and its mouse."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import pyglet
 from PIL.Image import Image
 from psychopy import core, visual
+from pyglet import gl
 
 from ....stimuli.canvas import BACKGROUND
 from ..ports import Click
@@ -13,7 +15,7 @@ from ..ports import Click
 _BUTTONS = {1: "left", 2: "middle", 4: "right"}
 # Stimuli free their textures whenever Python drops them, so some context must outlive the window.
 # pyglet keeps one, unless PsychoPy was imported before there was a display.
-_SPARE = None if pyglet.gl.current_context else pyglet.window.Window(1, 1, visible=False)
+_SPARE = None if gl.current_context else pyglet.window.Window(1, 1, visible=False)
 
 
 class SharedWindow(visual.Window):
@@ -39,6 +41,26 @@ class SharedWindow(visual.Window):
 
     def present(self) -> None:
         super().flip(self._clears)
+
+    @contextmanager
+    def in_pixels(self, ignore_view: bool = False) -> Iterator[None]:
+        """For plain OpenGL. Whatever PsychoPy's stimuli have left switched on, they get back."""
+        self._setCurrent()
+        gl.glPushAttrib(gl.GL_ENABLE_BIT | gl.GL_CURRENT_BIT)
+        gl.glPushMatrix()
+        try:
+            if ignore_view:  # as PsychoPy's text does
+                gl.glLoadIdentity()
+            gl.glScalef(2 / self.clientSize[0], 2 / self.clientSize[1], 1)
+            for unit in (gl.GL_TEXTURE1, gl.GL_TEXTURE0):
+                gl.glActiveTexture(unit)
+                gl.glDisable(gl.GL_TEXTURE_2D)
+            gl.glDisable(gl.GL_DEPTH_TEST)
+            gl.glDisable(gl.GL_LIGHTING)
+            yield
+        finally:
+            gl.glPopMatrix()
+            gl.glPopAttrib()
 
     def take_on_colour(self) -> None:
         """PsychoPy would show one more frame on the old background after a script has changed it."""

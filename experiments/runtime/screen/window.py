@@ -91,7 +91,9 @@ class Window:
         self._mouse = Mouse(self._window, self.pixels_per_cm, self.now)
         self._operator_keys: Sequence[str] = ()
         self._script_draws = self._typing = False
-        self._painter = Painter(self._window, self.size_px, self.pixels_per_cm)
+        renderer = pyglet.gl.gl_info.get_renderer().lower()
+        self._by_processor = any(name in renderer for name in _SOFTWARE_RENDERERS)
+        self._painter = Painter(self._window, self.size_px, self.pixels_per_cm, self._by_processor)
         self.frame_s, self.synchronised = self._measure_frame()
         self._due = self.now()
 
@@ -125,9 +127,10 @@ class Window:
     def draw(self, stimuli: Sequence[tuple[Stimulus, float]]) -> None:
         if not any(isinstance(stimulus, Drawn) for stimulus, _ in stimuli):
             self._window.take_on_colour()
-        self._painter.begin_frame()
-        for stimulus, time_s in stimuli:
-            stimulus.draw(self._painter, time_s)
+        shared = self._window.frame or any(isinstance(own, Native | Drawn) for own, _ in stimuli)
+        with self._painter.frame(alone=not shared):
+            for stimulus, time_s in stimuli:
+                stimulus.draw(self._painter, time_s)
 
     def prepare(self, stimuli: Sequence[Stimulus]) -> None:
         self.draw([(stimulus, 0.0) for stimulus in stimuli])
@@ -208,7 +211,6 @@ class Window:
             self._window.present()
             stamps.append(self.now())
         period = float(np.median(np.diff(stamps[10:])))
-        renderer = pyglet.gl.gl_info.get_renderer().lower()
-        if period < 1 / _FASTEST_MONITOR_HZ or any(s in renderer for s in _SOFTWARE_RENDERERS):
+        if period < 1 / _FASTEST_MONITOR_HZ or self._by_processor:
             return 1 / _PACED_HZ, False
         return period, True

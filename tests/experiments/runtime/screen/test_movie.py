@@ -22,7 +22,7 @@ def clip(tmp_path):
 
 def reaches(movie, time_s, number):
     deadline = time.perf_counter() + 30
-    while round(movie.frame(time_s).getpixel((5, 5))[0] / 50) != number:
+    while round(movie.frame(time_s).pixels[0] / 50) != number:
         if time.perf_counter() > deadline:
             return False
         time.sleep(0.01)
@@ -35,6 +35,13 @@ def test_frames_follow_the_clock_through_many_loops(clip):
         for step in range(40):
             assert reaches(movie, (step + 0.5) / 10, step % 5)
         assert movie.frame(3.95) is movie.frame(3.96)
+
+
+def test_a_rewound_video_plays_from_its_start_and_a_small_one_can_be_enlarged(clip):
+    with contextlib.closing(Movie(clip, (128, 128), enlarge=True)) as movie:
+        assert movie.size_px == (128, 64) and reaches(movie, 0.35, 3)
+        movie.rewind()
+        assert all(reaches(movie, (step + 0.5) / 10, step) for step in range(5))
 
 
 def test_a_large_video_is_shrunk_and_closing_leaves_no_process(clip):
