@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
+from scipy import ndimage
 
 _BELOW = np.zeros(1, bool)
 
@@ -86,6 +87,39 @@ class Dwell(_Rule):
                 free = row + 1 + self.refractory
         state.free_from = free - len(above)
         return rows
+
+    def rows_at(self, scores: np.ndarray, thresholds: np.ndarray) -> list[np.ndarray]:
+        """`rows` of one label's scores at each of many rising thresholds, from a fresh start."""
+        dwell, size = max(self.dwell, 1), len(scores) + 1
+        # Per step, how many thresholds the score has been above throughout the dwell time.
+        passed = np.searchsorted(thresholds, np.where(np.isnan(scores), -np.inf, scores))
+        passed = ndimage.minimum_filter1d(passed, dwell, mode="constant", origin=(dwell - 1) // 2)
+        # All thresholds' stretches on one line, each threshold `size` steps after the one before.
+        padded = np.concatenate([[0], passed, [0]])
+        starts, stops = _crossings(padded[:-1], padded[1:]), _crossings(padded[1:], padded[:-1])
+        fired, origins = starts, np.arange(len(thresholds) + 1) * size
+        if self.dwell or self.refractory:
+            starts, free, ends, found = (
+                np.append(starts, origins[-1]),
+                origins[:-1],
+                origins[1:],
+                [],
+            )
+            while len(free):
+                rows = np.maximum(free, starts[np.searchsorted(stops, free, side="right")])
+                inside = rows < ends
+                found.append(rows[inside])
+                free, ends = found[-1] + self.refractory + dwell, ends[inside]
+            fired = np.sort(np.concatenate(found))
+        return np.split(fired % size, np.searchsorted(fired, origins[1:-1]))
+
+
+def _crossings(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """`number * len(low) + step` for each number from `low` up to `high` at each step, sorted."""
+    steps = np.flatnonzero(high > low)
+    counts = high[steps] - low[steps]
+    numbers = np.arange(counts.sum()) + (high[steps] - counts.cumsum()).repeat(counts)
+    return np.sort(numbers * len(low) + steps.repeat(counts))
 
 
 @dataclass

@@ -11,6 +11,7 @@ from ..trials.runs import Run
 
 NONE, OTHER = -1, -2
 """In place of a command's number: no detection; and another label, or two labels at once."""
+_SLACK_S = np.array([-1e-9, 1e-9])[:, None, None]
 
 
 class Detection(NamedTuple):
@@ -107,6 +108,20 @@ class Circle:
         start, stop = self._indices(np.sort(self.scored(onsets_s)), windows, shifts)
         return stop - start
 
+    def counts(
+        self, series: Sequence[np.ndarray], windows: np.ndarray, shifts: np.ndarray
+    ) -> np.ndarray:
+        """`count` of many series of onsets at once, as (series, shifts, windows)."""
+        onsets = np.concatenate(series)
+        kept = self._is_scored(onsets)
+        number = np.arange(len(series)).repeat([len(own) for own in series])[kept]
+        edges, (starts, stops) = np.unique(self._ends(windows, shifts), return_inverse=True)
+        passed = np.searchsorted(edges, self._two_turns(onsets[kept]), side="right")
+        cells = passed * len(series) + np.tile(number, 2)
+        tallies = np.bincount(cells, minlength=(len(edges) + 1) * len(series))
+        before = tallies.reshape(-1, len(series)).cumsum(axis=0)
+        return np.moveaxis(before[stops] - before[starts], -1, 0)
+
     def first(
         self, onsets_s: np.ndarray, commands: np.ndarray, windows: np.ndarray, shifts: np.ndarray
     ) -> First:
@@ -123,18 +138,18 @@ class Circle:
     def _is_scored(self, times_s: np.ndarray) -> np.ndarray:
         return np.searchsorted(self._edges, times_s, side="right") % 2 == 1
 
-    def _indices(
-        self, onsets_s: np.ndarray, windows: np.ndarray, shifts: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def _indices(self, onsets_s: np.ndarray, windows: np.ndarray, shifts: np.ndarray) -> np.ndarray:
         """Where each window begins and ends among the detections of two turns of the loop."""
+        return np.searchsorted(self._two_turns(onsets_s), self._ends(windows, shifts))
+
+    def _two_turns(self, onsets_s: np.ndarray) -> np.ndarray:
         places = self.place(onsets_s)
-        loops = np.concatenate([places - self.length_s, places])
-        edges = self.place(windows.reshape(-1, 2))[None] - shifts[:, None, None] * self.length_s
-        slack = 1e-9  # so that rounding does not decide about a detection on a window's edge
-        return (
-            np.searchsorted(loops, edges[..., 0] - slack),
-            np.searchsorted(loops, edges[..., 1] + slack),
-        )
+        return np.concatenate([places - self.length_s, places])
+
+    def _ends(self, windows: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+        """(2, shifts, windows), a little wide, so that rounding decides about no detection."""
+        edges = self.place(windows.reshape(-1, 2)).T[:, None] - shifts[:, None] * self.length_s
+        return edges + _SLACK_S
 
 
 def apart(windows: Sequence[Span]) -> np.ndarray:

@@ -12,6 +12,9 @@ from ...decoders.triggers import Dwell
 from ...scoring import permutation, tracks
 from ...scoring.event_scores import tally
 
+_AT_ONCE = 10_000
+"""Thresholds times draws of chance, which bounds the memory."""
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -59,7 +62,8 @@ def sweep(
 ) -> Sweep:
     """Everything outside this side's events is a nonevent, the other side's imagery included.
 
-    Chance is drawn by time shifts, or by permuting the trials' labels where that scores higher.
+    `thresholds` is how many to try, or their rising values. Chance is drawn by time shifts, or by
+    permuting the trials' labels where that scores higher.
     """
     levels = candidate_thresholds(parts, thresholds) if isinstance(thresholds, int) else thresholds
     hit_events, false, hit_nonevents = np.zeros((3, len(levels), 1 + n_shifts), int)
@@ -74,21 +78,23 @@ def sweep(
         between = np.concatenate([spans[0][:1], windows.ravel(), spans[-1][1:]]).reshape(-1, 2)
         between = between[between[:, 1] - between[:, 0] > 1e-3] + (1e-6, -1e-6)
         events, nonevents = events + len(windows), nonevents + len(between)
-        output, times = part.scores[:, list(part.labels).index(side)].copy(), part.times_s
+        output, times = part.scores[:, list(part.labels).index(side)], part.times_s
         trials = sorted([*part.run.events, *part.run.rests])
         every = tracks.apart([trial[:2] for trial in trials])
         own = np.array([trial.label == side for trial in trials], int)
         chosen = permutation.permuted(own, n_shifts, seed, number)
-        for row, level in enumerate(levels):
-            onsets = circle.scored(times[rule.rows(output > level)])
-            inside = circle.count(onsets, windows, shifts)
-            hit_events[row] += (inside > 0).sum(axis=1)
-            false[row] += len(onsets) - inside.sum(axis=1)
-            hit_nonevents[row] += (circle.count(onsets, between, shifts) > 0).sum(axis=1)
+        fired = [circle.scored(times[rows]) for rows in rule.rows_at(output, np.array(levels))]
+        for first in range(0, len(levels), size := _AT_ONCE // len(shifts)):
+            onsets = fired[rows := slice(first, first + size)]
+            totals = np.array([[len(series)] for series in onsets])
+            inside = circle.counts(onsets, windows, shifts)
+            hit_events[rows] += np.count_nonzero(inside, axis=2)
+            false[rows] += totals - inside.sum(axis=2)
+            hit_nonevents[rows] += np.count_nonzero(circle.counts(onsets, between, shifts), axis=2)
             if n_shifts:
-                in_trials = circle.count(onsets, every, shifts[:1])[0]
-                permuted_hits[row] += chosen @ (in_trials > 0)
-                permuted_false[row] += len(onsets) - chosen @ in_trials
+                in_trials = circle.counts(onsets, every, shifts[:1])[:, 0]
+                permuted_hits[rows] += (in_trials > 0) @ chosen.T
+                permuted_false[rows] += totals - in_trials @ chosen.T
     shifted = Sweep(rule, np.array(levels), events, nonevents, hit_events, false, hit_nonevents)
     if not n_shifts:
         return shifted

@@ -124,9 +124,7 @@ def _fit(runs: Sequence[Run], settings: Settings, job: Job) -> CspVariance:
         )
     scorer = CspVariance(taps, filters, round(settings.variance_s * sfreq), np.empty(0), 0.0)
 
-    features = {run: scorer.features(run.data, scorer.start()) for run in runs}
-    parts = [features[run][:, run.samples(e.start_s, e.end_s)].T for run, e, _ in trials]
-    parts = [part[np.isfinite(part).all(axis=1)] for part in parts]
+    parts = [_features_during(scorer, run, event) for run, event, _ in trials]
     x = np.concatenate(parts)
     is_left = np.repeat([event.label == "left" for _, event, _ in trials], [len(p) for p in parts])
     lda = LinearDiscriminantAnalysis(priors=[0.5, 0.5]).fit(x, is_left)
@@ -135,6 +133,14 @@ def _fit(runs: Sequence[Run], settings: Settings, job: Job) -> CspVariance:
     output = lda.decision_function(x)
     scale = 2 / (output[is_left].mean() - output[~is_left].mean())
     return replace(scorer, weights=scale * lda.coef_[0], bias=float(scale * lda.intercept_[0]))
+
+
+def _features_during(scorer: CspVariance, run: Run, event: Event) -> np.ndarray:
+    """(samples, filters), from no more of the signal than the filter and the window reach back to."""
+    span = run.samples(event.start_s, event.end_s)
+    first = max(0, span.start - len(scorer.taps) - scorer.window)
+    found = scorer.features(run.data[:, first : span.stop], scorer.start())[:, span.start - first :]
+    return found[:, np.isfinite(found).all(axis=0)].T
 
 
 def _clean_trials(

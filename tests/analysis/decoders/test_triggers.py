@@ -1,6 +1,7 @@
 import numpy as np
+import pytest
 
-from selfpaced.analysis.decoders.triggers import Strongest
+from selfpaced.analysis.decoders.triggers import Dwell, Strongest
 
 
 def test_a_close_race_between_tasks_is_waited_out_at_any_chunk_size():
@@ -15,3 +16,14 @@ def test_a_close_race_between_tasks_is_waited_out_at_any_chunk_size():
         (3, 1),
         (7, 0),
     ]
+
+
+@pytest.mark.parametrize(
+    ("dwell", "refractory"), [(0, 0), (0, 3), (1, 0), (4, 0), (5, 9), (900, 1)]
+)
+def test_many_thresholds_at_once_fire_as_each_does_alone(dwell, refractory):
+    scores = np.random.default_rng(0).normal(size=600).cumsum().round()
+    scores[100:110] = np.nan
+    levels, rule = np.arange(-30.0, 12).repeat(2), Dwell((), dwell, refractory)
+    found = [rows.tolist() for rows in rule.rows_at(scores, levels)]
+    assert found == [rule.rows(scores > level) for level in levels]

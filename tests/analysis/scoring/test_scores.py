@@ -7,13 +7,22 @@ from sklearn.metrics import roc_auc_score
 from selfpaced.analysis.scoring import tf_difference, tfp_score
 from selfpaced.analysis.scoring.event_scores import event_scores
 from selfpaced.analysis.scoring.roc import roc
-from selfpaced.analysis.scoring.tracks import Detection, Track
+from selfpaced.analysis.scoring.tracks import Circle, Detection, Track
 from selfpaced.analysis.trials.events import Event
 
 
 def track(events, detections, spans=((0, 130),), rests=()):
     found, rests = [Detection(*d, 1) for d in detections], [Event(*e) for e in rests]
     return Track("t", spans, [Event(*e) for e in events], found, rests=rests)
+
+
+def test_many_series_are_counted_as_each_is_alone():
+    rng, circle = np.random.default_rng(0), Circle([(2, 20), (30, 50)])
+    series = [rng.integers(0, 55, size).astype(float) for size in (0, 1, 30, 200)]
+    windows, shifts = np.array([(2, 5), (18, 30), (33, 33), (45, 50)], float), np.arange(19) / 19
+    expected = [circle.count(onsets, windows, shifts) for onsets in series]
+    np.testing.assert_array_equal(circle.counts(series, windows, shifts), expected)
+    assert circle.counts(series[:1], np.empty((0, 2)), shifts).shape == (1, 19, 0)
 
 
 def test_the_papers_own_examples():
