@@ -98,11 +98,15 @@ def offline_evaluation(workload: Workload) -> Measured:
 
 @threadpool_limits.wrap(1)
 def grid_search(workload: Workload) -> Measured:
-    """Both sides fit on every core. The baseline is extrapolated from fits spread over the grid."""
+    """Both sides fit on every core. The baseline is extrapolated from fits spread over the grid.
+
+    The whole grid can be searched only on fewer epochs. There the climb keeps the timed budget.
+    """
     path, job = workload.run(*PAPER_SIZES["shimpo2013"]), Job()
     (run,) = shimpo2013.prepare([selfpaced.read(path)], shimpo2013.Settings(), job)
     data = epochs.standardised(epochs.cut([run], job))[0]
-    fast, _ = timed(lambda: search.coarse_to_fine(data, 0.2, 10, job))
+    points = search.climb_points(len(data.x))
+    fast, _ = timed(lambda: search.coarse_to_fine(data, 0.2, 10, job, points))
 
     sampled = [(-5.4, 0.4), (-4.0, -1.6), (-2.6, 1.6), (-1.4, -0.4), (0.0, 1.0), (1.4, -1.0)]
     held = search.trial_folds(data.trial, 10) == 0
@@ -126,7 +130,7 @@ def grid_search(workload: Workload) -> Measured:
         0
     ]
     whole = search.exhaustive(small, 1.0 if workload.quick else 0.2, 10, job)
-    near = search.coarse_to_fine(small, 0.2, 10, job)
+    near = search.coarse_to_fine(small, 0.2, 10, job, points)
     assert near.accuracy >= whole.accuracy - 0.01, (near, whole)
     train_s, train_mb = command(
         "train", "shimpo2013", path, f"--out={workload.folder / 'searched.model'}"
@@ -135,6 +139,7 @@ def grid_search(workload: Workload) -> Measured:
         slow / fast,
         {
             "epochs": len(data.x),
+            "points_climbed": points,
             "s": round(fast, 1),
             "baseline_hours_extrapolated": round(slow / 3600, 2),
             "train_command": {"s": round(train_s), "peak_mb": round(train_mb)},

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
+from queue import Empty, SimpleQueue
 
 import numpy as np
 import sklearn
@@ -24,10 +25,13 @@ from .epochs import Epochs
 Point = tuple[float, float]
 """log2 of γ, and log2 of C."""
 GAMMA_RANGE, C_RANGE = (-6.0, 2.0), (-2.0, 2.0)
-_THINNING = 3
+_THINNING, _ROWS = 3, 16
 _MOVES = ((0.6, 0.0), (0.0, 1.0), (-0.6, 0.0), (0.0, -1.0), (0.2, 0.4), (-0.2, 0.4))
 """Sharper and stiffer first: thinned data favours too smooth a model."""
-_FULL_SIZE, _POINTS_AT_FULL_SIZE = 9000, 4
+_POINTS = (8, 20)
+"""The least and most points of a climb. With four, it can end over a point of accuracy short."""
+_EFFORT = 4 * 9000**2
+"""Points times squared epochs, between those limits."""
 _KERNEL_BUDGET_BYTES = 2e9
 
 
@@ -63,6 +67,7 @@ class Validator:
         self._distances = squared_distances(x, x, np.float32)
         self._y, self._fold, self._c_factor = np.unique(y, return_inverse=True)[1], fold, c_factor
         self._folds = np.unique(fold).tolist()
+        self._spare: SimpleQueue[np.ndarray] = SimpleQueue()
         self.correct: dict[tuple[int, float, float], int] = {}
 
     def accuracy(self, point: Point) -> float:
@@ -80,7 +85,7 @@ class Validator:
         for (gamma, c), fold in product(points, self._folds):
             if (fold, gamma, c) not in self.correct:
                 missing.setdefault((fold, gamma), []).append(c)
-        threads = max(1, min(cpu_count(), int(_KERNEL_BUDGET_BYTES / (3 * self._distances.nbytes))))
+        threads = max(1, min(cpu_count(), int(_KERNEL_BUDGET_BYTES / (2 * self._distances.nbytes))))
         pool = ThreadPoolExecutor(threads)
         try:
             fits = [
@@ -100,13 +105,22 @@ class Validator:
         y, answers = self._y[rest], self._y[held]
         if len(set(y)) < 2:
             return [(fold, gamma, c, int((answers == y[0]).sum())) for c in cs]
-        train = gaussian(self._distances[np.ix_(rest, rest)], 2**gamma)
-        test = gaussian(self._distances[np.ix_(held, rest)], 2**gamma)
+        try:  # new memory would cost more than the kernel's arithmetic
+            room = self._spare.get_nowait()
+        except Empty:
+            room = np.empty(self._distances.size)
+        kernel = room[: len(self._y) * len(rest)].reshape(len(self._y), len(rest))
+        train, test = kernel[: len(rest)], kernel[len(rest) :]
+        order = np.concatenate([rest, held])
+        for start in range(0, len(order), _ROWS):
+            distances = self._distances[order[start : start + _ROWS]].take(rest, axis=1)
+            gaussian(distances, 2**gamma, out=kernel[start : start + _ROWS])
         rows = []
         with sklearn.config_context(assume_finite=True):
             for c in cs:
                 machine = SVC(kernel="precomputed", C=self._c_factor * 2**c).fit(train, y)
                 rows.append((fold, gamma, c, int((machine.predict(test) == answers).sum())))
+        self._spare.put(room)
         return rows
 
 
@@ -120,8 +134,13 @@ def exhaustive(epochs: Epochs, step: float, folds: int, job: Job) -> Found:
     return _found(best, full, epochs, len(full.correct))
 
 
-def coarse_to_fine(epochs: Epochs, step: float, folds: int, job: Job, climb: bool = True) -> Found:
-    """Close in on every third epoch, then `climb` from the best point on all of them.
+def climb_points(epochs: int) -> int:
+    """How many points the default search may try on all of this many epochs."""
+    return int(np.clip(np.ceil(_EFFORT / epochs**2), *_POINTS))
+
+
+def coarse_to_fine(epochs: Epochs, step: float, folds: int, job: Job, points: int) -> Found:
+    """Close in on every third epoch, then climb from the best point, for `points` on all of them.
 
     Neighbouring epochs are nearly copies, so a third of them at three times C is nearly the
     same problem, and far cheaper.
@@ -140,12 +159,11 @@ def coarse_to_fine(epochs: Epochs, step: float, folds: int, job: Job, climb: boo
     tried = thin.ranked(snapped((-5, -3, -1, 1), (-1, 1)), job, "Searching coarsely")
     around = ([centre - 1, centre, centre + 1] for centre in tried[0])
     best = thin.ranked([*tried, *snapped(*around)], job, "Searching finely")[0]
-    if not climb:
+    if not points:
         return _found(best, thin, epochs, len(thin.correct))
 
     full, visited = Validator(epochs.x, epochs.classes, fold), [best]
-    budget = min(20, max(3, _POINTS_AT_FULL_SIZE * (_FULL_SIZE / len(fold)) ** 2))
-    while len(visited) < budget:
+    while len(visited) < points:
         near = (snapped([best[0] + across], [best[1] + up])[0] for across, up in _MOVES)
         if not (point := next((p for p in near if p not in visited), None)):
             break

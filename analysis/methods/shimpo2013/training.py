@@ -54,7 +54,8 @@ def calibrate(runs: Sequence[EpochRun], settings: Settings, job: Job) -> Calibra
         if settings.search == "exhaustive":
             found = search.exhaustive(*given)
         else:
-            found = search.coarse_to_fine(*given, climb=settings.search == "fast")
+            points = search.climb_points(len(epochs.x)) if settings.search == "fast" else 0
+            found = search.coarse_to_fine(*given, points)
         job.note(
             f"The search chose γ = {found.gamma:.3g} and C = {found.c:.3g} in {found.fits} fits."
         )

@@ -88,7 +88,7 @@ def test_the_exhaustive_search_resumes_and_the_fast_one_comes_within_a_point(sma
         search.exhaustive(small, 1.0, 5, job)
     whole = search.exhaustive(small, 1.0, 5, job)
     assert totals == [45, 25] and whole.fits == 9 * 5 * 5
-    fast = search.coarse_to_fine(small, 0.2, 5, Job())
+    fast = search.coarse_to_fine(small, 0.2, 5, Job(), search.climb_points(20_000))
     assert whole.accuracy > whole.majority + 0.02 and fast.accuracy > whole.accuracy - 0.01
 
 
