@@ -31,6 +31,8 @@ class Terminal(Unattended):
         self._typed: queue.SimpleQueue[str] | None = None
         self._shown: dict[str, Any] = {}
         self._due = 0.0
+        # Asked now, because during a run the output goes through a pipe.
+        self._is_watched = bool(sys.stdout and sys.stdout.isatty())
 
     def say(self, text: str) -> None:
         print(self._erased() + text)
@@ -49,7 +51,7 @@ class Terminal(Unattended):
     def status(self, **values: Any) -> None:
         shown = self._shown
         shown |= values
-        if "trial" in shown and time.perf_counter() > self._due and sys.stdout.isatty():
+        if "trial" in shown and time.perf_counter() > self._due and self._is_watched:
             self._due = time.perf_counter() + 0.5
             scores = "".join(f", {label} {v:+.2f}" for label, v in shown.get("scores", {}).items())
             line = f"  trial {shown['trial']} of {shown['trials']}, {shown.get('bytes', 0) / 1e6:.1f} MB"
@@ -70,7 +72,7 @@ class Terminal(Unattended):
         return found
 
     def _erased(self) -> str:
-        return " " * 78 + "\r" if self._shown.pop("trial", None) and sys.stdout.isatty() else ""
+        return " " * 78 + "\r" if self._shown.pop("trial", None) and self._is_watched else ""
 
 
 def _in_foreground() -> bool:

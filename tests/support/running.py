@@ -39,12 +39,15 @@ class Command:
         with log.open("wb") as output:
             self.process = subprocess.Popen(
                 [sys.executable, "-P", *map(str, [*program, *arguments])],
-                stdout=output,
-                stderr=subprocess.STDOUT,
                 env={**os.environ, **(env or {})},
                 cwd=log.parent,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-                **{"stdin": subprocess.DEVNULL, **options},
+                **{
+                    "stdin": subprocess.DEVNULL,
+                    "stdout": output,
+                    "stderr": subprocess.STDOUT,
+                    **options,
+                },
             )
 
     @property

@@ -18,6 +18,7 @@ from ..acquisition.montage import Montage
 from ..acquisition.virtual import VirtualAcquisition
 from ..ports import Acquisition, Operator, Screen
 from ..screen.speaker import Speaker
+from ..screen.unblocked import unblocked_output
 from . import checks
 from .findings import Finding, heed
 from .request import Request
@@ -55,6 +56,7 @@ def open_rig(request: Request, operator: Operator, visit: object) -> Iterator[Ri
             yield Rig(clock, virtual, virtual.montage)
         return
     with ExitStack() as stack:
+        stack.enter_context(unblocked_output())
         live, equipment = open_equipment(request, stack, operator, visit)
         if request.wait_for_recorder:
             operator.say(

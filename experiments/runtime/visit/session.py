@@ -16,6 +16,7 @@ from ....participants.behaviour import COMPLETE
 from ....participants.errors import SelfpacedError
 from ....participants.seeds import generator
 from ..ports import Operator
+from ..screen.unblocked import unblocked_output
 from ..script.frames import Aborted
 from ..script.marker_log import checked
 from ..script.simulated import SimulatedHead
@@ -68,7 +69,10 @@ class Session:
                 "This recording was started before. Call selfpaced.recording again."
             )
         request = self._request
-        self._bench = bench = self._stack.enter_context(open_bench(request, self._operator, True))
+        with ExitStack() as stack:
+            stack.enter_context(unblocked_output())
+            self._bench = bench = stack.enter_context(open_bench(request, self._operator, True))
+            self._stack = stack.pop_all()
         assert bench.files
         self._path = bench.files.xdf
         self._table = TrialTable(bench.files.behaviour, self._operator)
