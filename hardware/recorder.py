@@ -117,7 +117,7 @@ class Recorder:
                 "name": source.follower.info.name(),
                 "signal": source.signal,
                 "count": tally.count,
-                "first_raw": tally.first,
+                "stream": source.stream,
                 "first": tally.first + source.clock.offset_s,
                 "last": tally.last + source.clock.offset_s,
                 "silent_s": now - source.heard,

@@ -2,10 +2,12 @@
 
 import os
 import struct
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import BinaryIO
 from xml.etree import ElementTree
 
 import numpy as np
@@ -124,6 +126,42 @@ class XdfWriter:
         self._size += len(data)
 
 
+class SampleReader:
+    """One stream's numbers, from a file that an `XdfWriter` may still be writing."""
+
+    def __init__(self, path: Path, stream: int) -> None:
+        self._path, self._wanted = path, struct.pack("<HI", _SAMPLES, stream)
+        self._position = len(b"XDF:")
+        self._firsts = [0]
+        """The number of each known chunk's first sample, and of the one after the last."""
+        self._places: list[int] = []
+
+    def read(self, first: int, value: np.dtype, channels: int) -> tuple[np.ndarray, np.ndarray]:
+        """The rows and stamps from sample number `first` up to the last whole chunk."""
+        layout, parts = _sample_type(value, (channels,)), []
+        with self._path.open("rb") as file:
+            self._find_chunks(file)
+            start = bisect_right(self._firsts, first) - 1
+            for index in range(start, len(self._places)):
+                file.seek(self._places[index])
+                count = self._firsts[index + 1] - self._firsts[index]
+                parts.append(file.read(count * layout.itemsize))
+        samples = np.frombuffer(b"".join(parts), layout)[first - self._firsts[start] :]
+        return samples["values"].astype(value), samples["stamp"].astype(float)
+
+    def _find_chunks(self, file: BinaryIO) -> None:
+        size = os.fstat(file.fileno()).st_size
+        while self._position < size:
+            file.seek(self._position)
+            length = _read_varint(file)
+            if (end := file.tell() + length) > size or length < 2:
+                return
+            if file.read(len(self._wanted)) == self._wanted:
+                self._firsts.append(self._firsts[-1] + _read_varint(file))
+                self._places.append(file.tell())
+            self._position = end
+
+
 def footer(stream: int, tally: Tally) -> bytes:
     info = _element(
         "info", first_timestamp=tally.first, last_timestamp=tally.last, sample_count=tally.count
@@ -144,6 +182,10 @@ def _varint(number: int) -> bytes:
     if number < 2**8:
         return struct.pack("<BB", 1, number)
     return struct.pack("<BI", 4, number) if number < 2**32 else struct.pack("<BQ", 8, number)
+
+
+def _read_varint(file: BinaryIO) -> int:
+    return int.from_bytes(file.read(int.from_bytes(file.read(1))), "little")
 
 
 def _element(tag: str, /, **children: object) -> ElementTree.Element:

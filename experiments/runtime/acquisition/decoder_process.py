@@ -3,16 +3,14 @@
 import time
 from pathlib import Path
 
-import numpy as np
-
 from ....analysis.methods import storage
 from ....hardware import network
 from ....hardware.following import Follower
 from ....hardware.processes import Parent, serve
+from ....hardware.xdf import SampleReader
 from .losses import Pace
 from .online import OnlineDecoder
-
-_SAME_STAMP_S = 1e-6
+from .retracing import Chunk, Retracer
 
 
 def _decode(parent: Parent) -> None:
@@ -24,13 +22,13 @@ def _decode(parent: Parent) -> None:
     follower.clock(timeout_s=10)
     parent.report(ready=True)
 
-    # Starting at the recording's first sample keeps the steps where `detect` will put them.
-    told, first = False, None
-    waiting: list[tuple[np.ndarray, np.ndarray]] = []
+    told, retracer = False, None
+    waiting: list[Chunk] = []
     while not parent.gone:
         for command in parent.commands():
-            if "first" in command:
-                told, first = True, command["first"]
+            if "recording" in command:
+                told, path = True, command["recording"]
+                retracer = path and Retracer(SampleReader(Path(path), command["stream"]))
             elif "threshold" in command:
                 online.set_threshold(command["threshold"])
             elif "switch" in command:
@@ -39,14 +37,10 @@ def _decode(parent: Parent) -> None:
             time.sleep(0.005)
             continue
         rows, stamps = follower.pull(4096, timeout_s=0.05)
-        if first is not None:
-            distance = stamps - first
-            found = np.flatnonzero(np.abs(distance) < _SAME_STAMP_S)
-            found = found if len(found) else np.flatnonzero(distance > 0.5)
-            if not len(found):
-                continue
-            rows, stamps, first = rows[found[0] :], stamps[found[0] :], None
-        waiting += [(rows, stamps)] if len(stamps) else []
+        if retracer:
+            waiting += retracer.take(rows, stamps)
+        elif len(stamps):
+            waiting.append((rows, stamps))
         if clock := follower.clock():
             for rows, stamps in waiting:
                 for reading in online.feed(stamps + clock.offset_s, rows):

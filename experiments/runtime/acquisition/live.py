@@ -72,7 +72,8 @@ class LiveAcquisition:
         if files:
             self._record(files.xdf)
         if self._decoder:
-            self._decoder.send({"first": self._on_disk(self.uid).get("first_raw")})
+            path, stream = files and str(files.xdf.resolve()), self._on_disk(self.uid).get("stream")
+            self._decoder.send({"recording": path, "stream": stream})
         return self._on_disk(self.uid).get("first", pylsl.local_clock())
 
     def send(self, time: float, label: str, details: dict[str, Any]) -> None:
