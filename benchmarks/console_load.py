@@ -83,11 +83,11 @@ def _two_monitors() -> Iterator[dict[str, str]]:
 def _operate(study: Path) -> None:
     """With the traces, the view of the participant's screen and the tally all at work."""
     from PyQt6.QtCore import QTimer
-    from PyQt6.QtWidgets import QApplication
 
     from selfpaced.console.window.main import Console
+    from selfpaced.console.window.style import new_application
 
-    application = QApplication(["console", "-style", "fusion"])
+    application = new_application()
     window = Console(study, simulate=True)
     window.move(0, 0)
     window.show()

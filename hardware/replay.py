@@ -13,8 +13,8 @@ from .specs import REPLAY_ID
 from .streams import open_outlet
 from .xdf import Channel, StreamSpec
 
-_LINGER_S, _LOOK_S = 10.0, 0.5
-_SENDING_SHARE = 0.1  # of a core; answering the listeners' clock queries takes far less
+_LINGER_S = 10.0
+_SENDING_SHARE = 0.02  # of a core; answering the listeners' clock queries takes far less
 
 
 def replay(
@@ -62,11 +62,11 @@ def _see_off(outlets: Sequence[pylsl.StreamOutlet]) -> None:
 
     So stay until the listeners have left, or until liblsl's threads have long had nothing to do.
     """
-    idle_since = time.perf_counter()
-    while any(outlet.have_consumers() for outlet in outlets):
-        worked_s = time.process_time()
-        time.sleep(_LOOK_S)
-        if time.process_time() - worked_s > _SENDING_SHARE * _LOOK_S:
-            idle_since = time.perf_counter()
-        elif time.perf_counter() - idle_since > _LINGER_S:
-            return
+    is_sending = True
+    while is_sending:
+        worked_s, end = time.process_time(), time.perf_counter() + _LINGER_S
+        while time.perf_counter() < end:
+            if not any(outlet.have_consumers() for outlet in outlets):
+                return
+            time.sleep(0.2)
+        is_sending = time.process_time() - worked_s > _SENDING_SHARE * _LINGER_S

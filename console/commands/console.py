@@ -19,20 +19,19 @@ def console(
     lab_network: LabNetwork = False,
 ) -> None:
     """Run a recording day from one window."""
-    from PyQt6.QtWidgets import QApplication
-
     from ...hardware.amplifiers import load_amplifier
     from ...hardware.virtual_display import ensure_display
     from ...participants.locks import lock_study
     from ...participants.study import default_folder
     from ..window.main import Console
+    from ..window.style import new_application
 
     folder = study or default_folder()
     if amplifier or port:
         load_amplifier(amplifier, folder, port)  # so that a mistake is told before a window opens
     ensure_display(simulated=False)
     with lock_study(folder, "console"):
-        application = QApplication(["selfpaced", "-style", "fusion"])
+        application = new_application()
         window = Console(folder, lab_network, simulate, amplifier, port)
 
         def tell(kind: type[BaseException], error: BaseException, trace: Any) -> None:

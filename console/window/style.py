@@ -1,11 +1,14 @@
 """Colours, and the few kinds of widget that the window is made of."""
 
 import html
+import sys
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QFont
 from PyQt6.QtWidgets import (
+    QApplication,
     QComboBox,
     QFrame,
     QHBoxLayout,
@@ -51,6 +54,15 @@ QComboBox:disabled, QLineEdit:disabled {{ background: #eceef1; color: {GREY}; }}
 QAbstractItemView::item:selected, QMenu::item:selected {{ background: #d5e6f7; color: {INK}; }}
 QLabel#heading {{ color: {GREY}; font-weight: bold; }}
 """
+
+
+def new_application() -> QApplication:
+    if sys.platform == "win32":  # its dark mode would mix with our colours, and Wine has no theme
+        QApplication.setDesktopSettingsAware(False)
+    application = QApplication(["selfpaced", "-style", "fusion"])
+    if sys.platform == "win32":
+        application.setFont(QFont("Segoe UI", 9))
+    return application
 
 
 class Panel(QLabel):

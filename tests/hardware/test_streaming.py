@@ -21,7 +21,7 @@ from selfpaced.participants.study import Study
 from support.amplifier import spike_errors_s
 from support.made import Xdf, noise, read_detections, write_xdf
 from support.paths import real
-from support.running import wait_for
+from support.running import INTERRUPTIBLE, wait_for
 
 
 def outlet(name, kind="EEG", source=""):
@@ -33,7 +33,7 @@ def test_replay_then_record_gives_back_every_sample_and_marker(launch, tmp_path)
     original = write_xdf(tmp_path / "in.xdf", data, ["C3", "Cz", "C4"], markers=markers)
     replay = launch("replay", original)
     replay.until_said("Streaming")
-    record = launch("record", "--out", tmp_path / "new" / "out.xdf")
+    record = launch("record", "--out", tmp_path / "new" / "out.xdf", program=INTERRUPTIBLE)
     replay.finish()
     record.until_said("gone silent")
     record.interrupt()
@@ -75,7 +75,7 @@ def test_replay_waits_for_a_listener_that_stalls_at_the_end(launch, tmp_path):
 def test_record_brings_unix_time_onto_its_clock_for_signal_and_markers(amplifier, launch, tmp_path):
     source = amplifier("muse")
     events = streams.open_outlet(StreamSpec("events", "Markers", (Channel("label"),)))
-    record = launch("record", "--out", tmp_path / "out.xdf")
+    record = launch("record", "--out", tmp_path / "out.xdf", program=INTERRUPTIBLE)
     record.until_said("stamped in Unix time")
     record.until(events.have_consumers)
     count = len(source.spikes)

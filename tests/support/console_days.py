@@ -8,9 +8,10 @@ import time
 from pathlib import Path
 
 import psutil
-from PyQt6.QtWidgets import QApplication, QPushButton
+from PyQt6.QtWidgets import QPushButton
 
 from selfpaced.console.window.main import Console
+from selfpaced.console.window.style import new_application
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
@@ -384,7 +385,7 @@ def short_day():
 
 
 if __name__ == "__main__":
-    application = QApplication(["console", "-style", "fusion"])
+    application = new_application()
     desktop = current_desktop()
     window = Console(Path("study"))
     window.move(0, 0)

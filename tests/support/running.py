@@ -10,6 +10,21 @@ import time
 import psutil
 import pytest
 
+# Windows sends Ctrl+C and Ctrl+Break only through a console, which a test may not have.
+_BREAKS_ITSELF = """
+import os, signal, threading, time
+from selfpaced.console.app import main
+
+def watch():
+    while not os.path.exists("interrupt"):
+        time.sleep(0.05)
+    signal.raise_signal(signal.SIGBREAK)
+
+threading.Thread(target=watch, daemon=True).start()
+main()
+"""
+INTERRUPTIBLE = ("-c", _BREAKS_ITSELF) if os.name == "nt" else ("-m", "selfpaced")
+
 
 def wait_for(condition, what="the condition", timeout=90, every=0.05):
     deadline = time.perf_counter() + timeout
@@ -22,6 +37,10 @@ def wait_for(condition, what="the condition", timeout=90, every=0.05):
 def alive(processes):
     def running(process):
         with contextlib.suppress(psutil.NoSuchProcess):
+            if os.name == "nt":  # Wine goes on listing a process that has ended
+                with contextlib.suppress(psutil.TimeoutExpired):
+                    process.wait(0)
+                    return False
             return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
 
     return [process for process in processes if running(process)]
@@ -41,6 +60,7 @@ class Command:
                 [sys.executable, "-P", *map(str, [*program, *arguments])],
                 env={**os.environ, **(env or {})},
                 cwd=log.parent,
+<<<<<<< Updated upstream
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 **{
                     "stdin": subprocess.DEVNULL,
@@ -48,6 +68,9 @@ class Command:
                     "stderr": subprocess.STDOUT,
                     **options,
                 },
+=======
+                **{"stdin": subprocess.DEVNULL, **options},
+>>>>>>> Stashed changes
             )
 
     @property
@@ -78,8 +101,11 @@ class Command:
         return [child for child in alive(found) if naming in " ".join(child.cmdline())]
 
     def interrupt(self):
-        """Ctrl+C, or on Windows Ctrl+Break, which alone can be sent to one process."""
-        self.process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
+        """Ctrl+C. On Windows the command must have been started with `program=INTERRUPTIBLE`."""
+        if os.name == "nt":
+            (self._log.parent / "interrupt").touch()
+        else:
+            self.process.send_signal(signal.SIGINT)
 
     def finish(self, status=0, timeout=180):
         assert self.process.wait(timeout) == status, self.output

@@ -12,7 +12,7 @@ from selfpaced.analysis.reading import read
 from support.desktops import XServer
 from support.made import Xdf, only_run, results, write_xdf
 from support.paths import ROOT
-from support.running import alive, wait_for
+from support.running import INTERRUPTIBLE, alive, wait_for
 
 LAPTOP = (1366, 768)
 
@@ -114,7 +114,7 @@ def test_one_monitor_a_brainflow_board_and_an_amplifier_that_is_restarted(cli, d
 
 
 def test_the_command_opens_one_window_a_study(launch, xserver, tmp_path):
-    first = launch("console", "--study", tmp_path / "study", env=xserver.env)
+    first = launch("console", "--study", tmp_path / "study", env=xserver.env, program=INTERRUPTIBLE)
     first.until(lambda: xserver.pixels().mean() > 100, "the window")
     assert "Another selfpaced console" in launch(
         "console", "--study", tmp_path / "study", env=xserver.env

@@ -55,7 +55,7 @@ def test_a_real_time_closed_loop_run(cli, launch, graz_model, tmp_path):
     )
     command.until_marker(tmp_path, "trial/start")
     helpers = command.children()
-    assert len(helpers) == 4  # Xvfb, amplifier, recorder, decoder
+    assert len(helpers) >= 3  # amplifier, recorder, decoder, and on Linux Xvfb
     command.finish()
     wait_for(lambda: not alive(helpers), "the helpers to end", 10)
 
