@@ -167,19 +167,18 @@ def test_every_branch_of_the_feedback_flow(fast_run, model, tmp_path, monkeypatc
     assert found.tp_rate == 5 / 6 and found.fp_rate(0.5) == pytest.approx(3 / 142, rel=0.01)
 
 
-def test_the_three_scenarios_in_the_real_window(launch, xserver, model, tmp_path):
-    sets = ("trials=1", "min_alert_s=3", "max_alert_s=3", "attempt_s=4")
-    common = (
-        "--participant",
-        "P1",
-        "--study",
-        tmp_path,
-        "--simulate",
-        "--effect=2",
-        "--model",
-        model,
-    )
-    command = launch("run", "messenger", *common, *(f"--set={s}" for s in sets), env=xserver.env)
+@pytest.fixture
+def messenger(launch, xserver, model, tmp_path):
+    def start(*sets):
+        common = ("--participant=P1", "--study", tmp_path, "--simulate", "--effect=2")
+        options = ("--model", model, *(f"--set={own}" for own in sets))
+        return launch("run", "messenger", *common, *options, env=xserver.env)
+
+    return start
+
+
+def test_the_three_scenarios_in_the_real_window(messenger, xserver, tmp_path):
+    command = messenger("trials=1", "min_alert_s=0.5", "max_alert_s=0.5", "attempt_s=4")
     change = {}
     for number in (1, 2, 3):
         command.until_marker(tmp_path, "trial/start", number)
@@ -198,14 +197,13 @@ def test_the_three_scenarios_in_the_real_window(launch, xserver, model, tmp_path
     assert all("trial/end" in Xdf(path).labels for path in tmp_path.rglob("*.xdf"))
 
 
-def test_a_labs_own_video_moves_and_esc_does_not_abort(launch, xserver, model, tmp_path):
-    sets = ("scenarios=video", f"video={real('media/flower.webm')[0]}")
-    common = ("--participant", "P1", "--study", tmp_path, "--simulate", "--model", model)
-    command = launch("run", "messenger", *common, *(f"--set={s}" for s in sets), env=xserver.env)
+def test_a_labs_own_video_moves_and_esc_does_not_abort(messenger, xserver, tmp_path):
+    command = messenger("scenarios=video", f"video={real('media/flower.webm')[0]}")
     command.until_marker(tmp_path, "trial/start")
+    looped = time.perf_counter() + 4.5  # the 5 s clip began a second before the trial
     xserver.press("Escape")
     command.until_marker(tmp_path, "question/intended")
-    time.sleep(4.5)  # past the end of the 5 s clip, so it must have looped
+    time.sleep(max(0, looped - time.perf_counter()))
     before = xserver.pixels()[:, :800]
     time.sleep(1)
     assert (np.abs(xserver.pixels()[:, :800] - before).max(axis=2) > 10).mean() > 0.01

@@ -75,25 +75,16 @@ def test_real_keys_are_recorded_with_correctness_and_reaction_time(
     assert float(responses[1]["reaction_s"]) == pytest.approx(delay, abs=0.002) and delay > 0.3
 
 
-def test_closed_loop_over_lsl_replays_to_the_same_commands(cli, launch, xserver, tmp_path):
-    common = (
-        "run",
-        "saccade-reach",
-        "--participant",
-        "P1",
-        "--study",
-        tmp_path,
-        "--simulate",
-        "--effect=2",
-    )
-    quick = ("--set=white_s=0.9", "--set=reach_s=0.8")
-    launch(*common, "--set=trials=6", *quick, env=xserver.env).finish()
-    (training,), model = tmp_path.rglob("*.xdf"), tmp_path / "model"
+def test_closed_loop_over_lsl_replays_to_the_same_commands(
+    cli, fast_run, launch, xserver, tmp_path
+):
+    (training,) = fast_run("saccade-reach", tmp_path, "--effect=2", trials=6, reach_s=0.8)
+    model = tmp_path / "model"
     cli("train", "shimpo2013", training, "--set=search=none", "--out", model)
 
-    command = launch(
-        *common, "--model", model, "--set=trials=6", "--set=command_s=2", env=xserver.env
-    )
+    common = ("--participant=P1", "--study", tmp_path, "--simulate", "--effect=2", "--model", model)
+    sets = ("--set=trials=6", "--set=command_s=2", "--set=result_s=0.3")
+    command = launch("run", "saccade-reach", *common, *sets, env=xserver.env)
     command.until_marker(tmp_path, "practice/start")
     for key in ("Up", "Down", "Down"):
         xserver.press(key)
