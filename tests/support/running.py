@@ -60,17 +60,12 @@ class Command:
                 [sys.executable, "-P", *map(str, [*program, *arguments])],
                 env={**os.environ, **(env or {})},
                 cwd=log.parent,
-<<<<<<< Updated upstream
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 **{
                     "stdin": subprocess.DEVNULL,
                     "stdout": output,
                     "stderr": subprocess.STDOUT,
                     **options,
                 },
-=======
-                **{"stdin": subprocess.DEVNULL, **options},
->>>>>>> Stashed changes
             )
 
     @property
