@@ -20,6 +20,8 @@ _BACKGROUND_UV, _SENSOR_UV, _MAINS_UV, _BLINK_UV, _MUSCLE_UV = 9.0, 1.2, 3.0, 16
 _BLINK_S, _BLINK_EVERY_S = 0.3, 8.0
 _MUSCLE_S, _MUSCLE_EVERY_S = 0.6, 25.0
 _LIGHT_UV = 5000.0
+_AHEAD = 4096
+"""Values of noise that are made at a time, since a closed loop asks for only a few."""
 
 
 @dataclass(frozen=True)
@@ -63,12 +65,18 @@ class _Noise:
         self._sos, self._rng, self._sources = sos, rng, sources
         self._state = np.zeros((len(sos), sources, 2))
         self._gain = 1 / np.linalg.norm(signal.sosfilt(sos, signal.unit_impulse(8192)))
+        self._ready = np.empty((sources, 0))
         self.next(2048)
 
     def next(self, count: int) -> np.ndarray:
-        white = self._rng.standard_normal((count, self._sources)).T
-        coloured, self._state = signal.sosfilt(self._sos, white, zi=self._state)
-        return self._gain * coloured
+        if (missing := count - self._ready.shape[1]) > 0:
+            white = self._rng.standard_normal(
+                (max(missing, _AHEAD // self._sources), self._sources)
+            )
+            coloured, self._state = signal.sosfilt(self._sos, white.T, zi=self._state)
+            self._ready = np.hstack([self._ready, self._gain * coloured])
+        found, self._ready = self._ready[:, :count], self._ready[:, count:]
+        return found
 
 
 class _Bursts:
@@ -80,12 +88,13 @@ class _Bursts:
 
     def over(self, elapsed_s: np.ndarray) -> np.ndarray:
         envelope = np.zeros(len(elapsed_s))
-        while True:
+        while elapsed_s[-1] > self._start_s:
             phase = np.clip((elapsed_s - self._start_s) / self._length_s, 0, 1)
             envelope += np.sin(np.pi * phase) ** 2
             if phase[-1] < 1:
-                return envelope
+                break
             self._start_s += self._length_s + self._rng.exponential(self._every_s)
+        return envelope
 
 
 class SimulatedEeg:
@@ -180,7 +189,7 @@ class SimulatedEeg:
         engaged = [(_changes(i.task), _engaged(i, stamps)) for i in self._intents]
         for number, (pattern, source) in enumerate(zip(self._patterns, self._rhythms, strict=True)):
             change = sum(changes[number] * share for changes, share in engaged)
-            eeg += np.outer(pattern, source.next(count) * np.exp(self._effect * change))
+            eeg += pattern[:, None] * (source.next(count) * np.exp(self._effect * change))
         self._evoked = [each for each in self._evoked if each[0] + LONGEST_S > stamps[0]]
         for start_s, potential, sizes in self._evoked:
             span = slice(*np.searchsorted(stamps, [start_s, start_s + LONGEST_S]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_ROWS = 512
+_ROWS = 128
 
 
 def squared_distances(
@@ -16,8 +16,10 @@ def squared_distances(
     norms = np.vecdot(second, second) if norms is None else norms
     for start in range(0, len(first), _ROWS):
         rows = first[start : start + _ROWS]
-        block = np.vecdot(rows, rows)[:, None] + norms - 2 * (rows @ second.T)
-        result[start : start + _ROWS] = block.clip(min=0)
+        block = (-2 * rows) @ second.T
+        block += np.vecdot(rows, rows)[:, None]
+        block += norms
+        np.maximum(block, 0, out=result[start : start + _ROWS])
     return result
 
 
