@@ -18,7 +18,8 @@ from .reading.recording import Recording
 from .reports import writing
 from .scoring.event_scores import EventScores, event_scores
 from .scoring.tracks import Detection, Track
-from .studies import evaluation, results
+from .studies import cohort, evaluation, results
+from .studies.sources import Source
 from .trials.events import Selection
 from .trials.job import Job
 from .trials.runs import eeg_channels, make_run
@@ -191,7 +192,8 @@ def evaluate(
     ----------
     decoder : A name such as `"riemann"` or `"townsend2004"`; or a scikit-learn estimator that
         takes (windows, channels, samples) in µV, and has `predict_proba` or `decision_function`.
-    recordings : As for `train`, earliest first. Each person is evaluated apart.
+    recordings : As for `train`, earliest first. Each person is evaluated apart; given as files
+        or folders to a named decoder, on a core each.
     test : Recordings to test on. Default: `recordings` are split as the method's paper does.
     out : A folder for `report.html`, its tables and `results.json`. Default: nothing is written.
     events : The markers of each task by any name: `{"left": "T1", "right": "T2"}`, `{"sum": [1, 2]}`.
@@ -216,9 +218,14 @@ def evaluate(
     if out is not None:
         writing.check_folder(Path(out))
     parsed = parse(method.Settings, settings or {}, "settings")
-    report, found = results.build_report(
-        evaluation.evaluate(method, _read_all(recordings), _read_all(test), parsed, job)
-    )
+    given = _listed(recordings), _listed(test)
+    paths = all(isinstance(own, str | os.PathLike) for side in given for own in side)
+    if isinstance(decoder, str) and given[0] and paths:
+        files, tested = ([Source(Path(own)) for own in side] for side in given)
+        done = cohort.evaluate_files(cohort.Plan({decoder: parsed}, job), files, tested).evaluation
+    else:  # an open recording or a user's estimator may not bear being sent to another process
+        done = evaluation.evaluate(method, _read_all(given[0]), _read_all(given[1]), parsed, job)
+    report, found = results.build_report(done)
     if out is not None:
         writing.write(report, found, Path(out))
     return writing.plain(found)
@@ -267,16 +274,21 @@ def _selection(
 
 
 def _read_all(sources: Readable | Sequence[Readable]) -> list[Recording]:
+    return [read(source) for source in _listed(sources)]
+
+
+def _listed(sources: Readable | Sequence[Readable]) -> list[Readable]:
+    """With each folder replaced by its recordings."""
     several = (
         isinstance(sources, Iterable)
         and not isinstance(sources, str)
         and not hasattr(sources, "info")
     )
-    found = []
+    found: list[Readable] = []
     for source in sources if several else [sources]:
         if isinstance(source, str | os.PathLike) and Path(source).is_dir():
             paths = reading.find_recordings([Path(source)])
-            found += [read(path) for path in paths if not why_left_out(path)]
+            found += [path for path in paths if not why_left_out(path)]
         else:
-            found.append(read(source))
+            found.append(source)
     return found
