@@ -91,7 +91,7 @@ def offline_evaluation(workload: Workload) -> Measured:
         [davies_bouldin_score(column[:, None], windows.is_task) for column in some.T],
         rtol=1e-6,
     )
-    (fast, accuracies), (slow, expected) = by_turns(1 if workload.quick else 3, ours, plain)
+    (fast, accuracies), (slow, expected) = by_turns(1 if workload.quick else 5, ours, plain)
     np.testing.assert_allclose(accuracies, expected, atol=0.5)
     return Measured(slow / fast, {"s": round(fast, 2), "baseline_s": round(slow, 2)})
 

@@ -87,6 +87,7 @@ def by_turns(
     rounds: int, ours: Callable[[], T], theirs: Callable[[], U]
 ) -> tuple[tuple[float, T], tuple[float, U]]:
     """Each side's median seconds, and its result. They alternate, so both meet the same load."""
-    first, second = zip(*((timed(ours), timed(theirs)) for _ in range(rounds)), strict=True)
-    fast, slow = (statistics.median(own[0] for own in side) for side in (first, second))
-    return (fast, first[0][1]), (slow, second[0][1])
+    (fast, own), (slow, other) = timed(ours), timed(theirs)
+    later = [(timed(ours)[0], timed(theirs)[0]) for _ in range(rounds - 1)]
+    fast, slow = map(statistics.median, zip((fast, slow), *later, strict=True))
+    return (fast, own), (slow, other)

@@ -16,15 +16,13 @@ def bss_cca(windows: np.ndarray, least_rho: float) -> np.ndarray:
     ----------
     windows : (windows, channels, samples), with well over twice as many samples as channels.
     """
-    cleaned, mean = (
-        np.array(windows, float, order="C"),
-        np.full(windows.shape[-1], 1 / windows.shape[-1]),
-    )
-    for window in cleaned:
-        # One at a time stays in the processor's cache. LAPACK takes the transposes without a copy.
-        centred = blas.dger(-1.0, np.ones_like(mean), window @ mean, a=window.T).T
+    means = windows.mean(axis=-1, keepdims=True, dtype=float)
+    cleaned = np.subtract(windows, means, order="C")
+    for centred, mean in zip(cleaned, means, strict=True):
+        # One at a time stays in the processor's cache. BLAS takes the transposes without a copy.
         patterns, filters = _muscle(centred, least_rho)
-        blas.dgemm(-1.0, (filters @ centred).T, patterns, 1.0, window.T, overwrite_c=1)
+        blas.dgemm(-1.0, (filters @ centred).T, patterns, 1.0, centred.T, overwrite_c=1)
+        centred += mean
     return cleaned
 
 
@@ -44,9 +42,9 @@ def _muscle(centred: np.ndarray, least_rho: float) -> tuple[np.ndarray, np.ndarr
     for root in (now, before):
         cross = blas.dtrsm(1.0, root, cross, side=1, lower=1, trans_a=1).T
     shared = blas.dsyrk(1.0, cross, trans=1, lower=1)
-    squared_rho, sources, found, *_ = lapack.dsyevr(shared, range="I", il=1, iu=1, lower=1)
+    squared_rho, sources, found, *_ = lapack.dsyevx(shared, range="I", il=1, iu=1, lower=1)
     if squared_rho[0] < least_rho**2:
-        _, sources, found, *_ = lapack.dsyevr(shared, range="V", vl=-1, vu=least_rho**2, lower=1)
+        _, sources, found, *_ = lapack.dsyevx(shared, range="V", vl=-1, vu=least_rho**2, lower=1)
     sources = sources[:, :found]
     return (now @ sources).T, blas.dtrsm(1.0, now, sources, lower=1, trans_a=1).T
 

@@ -4,19 +4,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import blas, lapack
 
 
 def davies_bouldin(x: np.ndarray, is_task: np.ndarray) -> np.ndarray:
     """Per column: the two classes' mean absolute deviations over the distance of their means."""
-    means, spread = [], np.zeros(x.shape[1])
+    return _indices(x, is_task, np.ones((1, len(x)), bool))[0]
+
+
+def _indices(x: np.ndarray, is_task: np.ndarray, subsets: np.ndarray) -> np.ndarray:
+    """`davies_bouldin` in each of the (subsets, rows), as (subsets, columns)."""
+    means, spread = [], np.zeros((len(subsets), x.shape[1]))
     for members in (is_task, ~is_task):
-        rows, share = np.asarray(x[members], float), np.full(members.sum(), 1 / members.sum())
-        means.append(rows.mean(axis=0))
-        rows -= means[-1]
-        spread += share @ np.abs(rows, out=rows)
+        shares = subsets[:, members] / subsets[:, members].sum(axis=1, keepdims=True)
+        # About one of its own values, so that a constant column gives exactly zero.
+        rows = x[members] - x[0]
+        means.append(shares @ rows)
+        raised = np.empty(rows.shape)
+        for total, share, mean in zip(spread, shares, means[-1], strict=True):
+            # What lies below the mean is half of the absolute deviation.
+            total += 2 * np.abs(share @ np.maximum(rows, mean, out=raised) - mean)
     distance = np.abs(means[0] - means[1])
-    return np.divide(spread, distance, out=np.full(x.shape[1], np.inf), where=distance > 0)
+    return np.divide(spread, distance, out=np.full(spread.shape, np.inf), where=distance > 0)
 
 
 @dataclass(frozen=True)
@@ -40,23 +49,22 @@ def nested_discriminants(
     that block of its factor, so one factorisation serves every count.
     """
     columns = ranked[: max(counts)]
-    deviations, means = np.asarray(x.take(columns, axis=1), float), []
-    for members in (is_task, ~is_task):
-        means.append(members @ deviations / members.sum())
-    deviations -= np.array(means)[(~is_task).astype(int)]
-    deviations *= (np.where(is_task, 2 * is_task.sum(), 2 * (~is_task).sum()) ** -0.5)[:, None]
-    correlation = deviations.T @ deviations
-    scale = np.maximum(np.sqrt(correlation.diagonal()), 1e-150)
-    correlation *= np.outer((1 - shrinkage) / scale, 1 / scale)
-    np.fill_diagonal(correlation, 1 + 1e-9)
-    factor = linalg.cholesky(correlation.T, lower=True, overwrite_a=True, check_finite=False)
-    half = linalg.solve_triangular(
-        factor, (means[0] - means[1]) / scale, lower=True, check_finite=False
-    )
+    deviations = np.asarray(x.take(columns, axis=1), float)
+    shares = np.array([own / own.sum() for own in (is_task, ~is_task)])
+    means = shares @ deviations
+    deviations -= means.take(~is_task, axis=0)
+    deviations *= np.sqrt(shares.sum(axis=0) / 2)[:, None]
+    covariance = blas.dsyrk(1 - shrinkage, deviations.T, lower=1)
+    variances = np.einsum("ij,ij->j", deviations, deviations)
+    np.fill_diagonal(covariance, (1 + 1e-9) * np.maximum(variances, 1e-300))
+    factor, failed = lapack.dpotrf(covariance, lower=1, clean=0, overwrite_a=1)
+    if failed:
+        raise np.linalg.LinAlgError("The features' covariance is not positive definite.")
+    half = blas.dtrsv(factor, means[0] - means[1], lower=1)
     # With zeros beyond a count, the whole factor gives that count's weights, and zeros beyond.
-    halves = half[:, None] * (np.arange(len(half))[:, None] < counts)
-    weights = linalg.solve_triangular(factor, halves, trans=1, lower=True, check_finite=False).T
-    weights *= 2 / np.maximum(half @ halves, 1e-300)[:, None] / scale
+    halves = half * (np.arange(len(half)) < np.array(counts)[:, None])
+    weights = blas.dtrsm(1.0, factor, halves.T, lower=1, trans_a=1).T
+    weights *= 2 / np.maximum(halves @ half, 1e-300)[:, None]
     biases = (-weights @ (means[0] + means[1]) / 2).tolist()
     return [
         Discriminant(columns[:n], own[:n], bias)
@@ -89,23 +97,25 @@ def search(x: np.ndarray, is_task: np.ndarray, steps: int, folds: int, shrinkage
     It starts at the first threshold that admits a feature, and stops early where features would
     outnumber rows. Rows are in time order, so each fold is a block of each class.
     """
-    dbi = davies_bouldin(x, is_task)
-    thresholds = np.floor(min(dbi.min(), 1e9)) + 1 + np.arange(steps)
-    thresholds = thresholds[: max(1, ((dbi < thresholds[:, None]).sum(axis=1) <= len(x)).sum())]
-
-    def fit(rows: np.ndarray, y: np.ndarray, dbi: np.ndarray, at: np.ndarray) -> list[Discriminant]:
-        counts = np.maximum(1, (dbi < at[:, None]).sum(axis=1)).tolist()
-        return nested_discriminants(rows, y, np.argsort(dbi, kind="stable"), counts, shrinkage)
-
     fold = np.empty(len(x), int)
     for members in (is_task, ~is_task):
         fold[members] = np.arange(members.sum()) * folds // members.sum()
+    subsets = fold != np.append(-1, np.unique(fold))[:, None]
+    dbi, *each_fold = _indices(x, is_task, subsets)
+    thresholds = np.floor(min(dbi.min(), 1e9)) + 1 + np.arange(steps)
+    thresholds = thresholds[: max(1, ((dbi < thresholds[:, None]).sum(axis=1) <= len(x)).sum())]
+
+    def ranking(own: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, list[int]]:
+        counts = np.maximum(1, (own < levels[:, None]).sum(axis=1)).tolist()
+        return np.argsort(own, kind="stable")[: max(counts)], counts
+
     outputs = np.empty((len(thresholds), len(x)))
-    for held in (fold == number for number in np.unique(fold)):
-        rest, y = x[~held], is_task[~held]
-        fitted = fit(rest, y, davies_bouldin(rest, y), thresholds)
-        tested = x[held]
-        outputs[:, held] = [discriminant.output(tested) for discriminant in fitted]
+    for rest, own in zip(subsets[1:], each_fold, strict=True):
+        ranked, counts = ranking(own, thresholds)
+        chosen, order = x.take(ranked, axis=1), np.arange(len(ranked))
+        fitted = nested_discriminants(chosen[rest], is_task[rest], order, counts, shrinkage)
+        held = chosen[~rest]
+        outputs[:, ~rest] = [discriminant.output(held) for discriminant in fitted]
     rates = np.array([class_rates(output, is_task) for output in outputs])
-    best = rates.mean(axis=1).argmax()
-    return Search(thresholds, rates, dbi, fit(x, is_task, dbi, thresholds[best : best + 1])[0])
+    best = ranking(dbi, thresholds[[rates.mean(axis=1).argmax()]])
+    return Search(thresholds, rates, dbi, nested_discriminants(x, is_task, *best, shrinkage)[0])

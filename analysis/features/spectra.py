@@ -36,7 +36,7 @@ def band_and_wavelet_features(
     A band's power is the sum of the squared FFT from its lower edge up to, but without, its
     upper one. A part's feature is the variance of its db2 coefficients.
     """
-    rows = np.asarray(windows, float).reshape(-1, windows.shape[-1])
+    rows = np.ascontiguousarray(windows, float).reshape(-1, windows.shape[-1])
     result = np.empty((len(rows), len(bands) + len(parts)))
     bins, wavelets = _bins(rows.shape[1], sfreq, bands), _wavelets(rows.shape[1], parts)
     for start in range(0, len(rows), _ROWS):
@@ -49,10 +49,8 @@ def band_and_wavelet_features(
 @lru_cache(maxsize=8)
 def _bins(samples: int, sfreq: float, bands: tuple[Band, ...]) -> np.ndarray:
     """Which band each bin's real and imaginary part is in, up to the last bin that is in any."""
-    hz, (low, high) = (
-        np.fft.rfftfreq(samples, 1 / sfreq)[:, None] + 1e-9,
-        np.reshape(bands, (-1, 2)).T,
-    )
+    hz = np.fft.rfftfreq(samples, 1 / sfreq)[:, None] + 1e-9
+    low, high = np.reshape(bands, (-1, 2)).T
     inside = (hz >= low) & (hz < high)
     return inside[hz[:, 0] < high.max(initial=0)].repeat(2, axis=0).astype(float)
 
@@ -77,11 +75,8 @@ class _Wavelets(NamedTuple):
         details, squares = found[:, _IN_A_BLOCK:], np.empty((len(self.pooling), len(rows)))
         deep = squares[slots - _IN_A_BLOCK :]
         np.einsum("bsr,bsr->sr", details, details, out=squares[: slots - _IN_A_BLOCK])
-        np.matmul(
-            self.deeper,
-            np.concatenate([*found[:, :_IN_A_BLOCK].swapaxes(0, 1), details.sum(axis=0)]),
-            out=deep,
-        )
+        gathered = np.concatenate([*found[:, :_IN_A_BLOCK].swapaxes(0, 1), details.sum(axis=0)])
+        np.matmul(self.deeper, gathered, out=deep)
         np.square(deep, out=deep)
         return squares.T @ self.pooling
 
