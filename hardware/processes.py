@@ -160,7 +160,7 @@ class Parent:
 
     def finish(self) -> None:
         self._outbox.put(None)
-        self._writer.join(2)
+        self._writer.join(60)  # a busy parent may be far behind, and the last word matters most
 
 
 def serve(work: Callable[[Parent], None]) -> None:

@@ -61,7 +61,7 @@ def new_application() -> QApplication:
         QApplication.setDesktopSettingsAware(False)
     application = QApplication(["selfpaced", "-style", "fusion"])
     if sys.platform == "win32":
-        application.setFont(QFont("Segoe UI", 9))
+        application.setFont(QFont(["Segoe UI", "Tahoma"], 9))
     return application
 
 

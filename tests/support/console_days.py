@@ -377,6 +377,7 @@ def short_day():
     switch_to_the_console()
     click(window.plan.start)
     until(lambda: not window.run and cells(window.plan.list, 2) == ["done"], 180)
+    assert not window.alarm, window.alarm
     switch_to_the_console()
     turn_to(window.runs)
     click(window.runs.train)
