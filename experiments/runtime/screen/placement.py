@@ -1,5 +1,6 @@
 """Puts the participant's window on its monitor, and leaves the pointer to the operator."""
 
+import ctypes
 import sys
 import time
 from typing import Any
@@ -44,3 +45,10 @@ def free_pointer(window: Any) -> None:
         connection = window.display._display
         xlib.XUngrabPointer(connection, xlib.CurrentTime)
         xlib.XFlush(connection)
+
+
+def let_others_over(window_id: int | None) -> None:
+    """On Windows pyglet keeps a full screen on top, which would hide the console after Alt+Tab."""
+    if sys.platform == "win32":
+        window, not_topmost, in_place = ctypes.c_void_p(window_id), ctypes.c_void_p(-2), 0x13
+        ctypes.WinDLL("user32").SetWindowPos(window, not_topmost, 0, 0, 0, 0, in_place)

@@ -75,6 +75,8 @@ class Window:
         handle = self._window.winHandle
         self.misplaced = not (windowed or placement.move_to(handle, screens[number]))
         """Whether it is on another monitor than the profile's."""
+        if len(screens) == 1:
+            placement.let_others_over(self._window.system_id)
         placement.free_pointer(handle)
         handle.push_handlers(on_activate=lambda: placement.free_pointer(handle))
         self._keyboard, self._speaker = Keyboard(), speaker
