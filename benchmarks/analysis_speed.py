@@ -20,6 +20,7 @@ from selfpaced.analysis.features.spectra import band_and_wavelet_features
 from selfpaced.analysis.methods import shimpo2013, song2017
 from selfpaced.analysis.methods.shimpo2013 import epochs, search
 from selfpaced.analysis.methods.song2017 import offline, training
+from selfpaced.analysis.scoring.tracks import Detection
 from selfpaced.analysis.trials.job import Job
 from selfpaced.analysis.trials.task_events import any_events
 
@@ -166,7 +167,7 @@ def riemann(workload: Workload) -> Measured:
     )
     events = [(event.start_s, event.end_s) for event in any_events([first], Job())[0]]
 
-    def ours() -> list[selfpaced.Detection]:
+    def ours() -> list[Detection]:
         return selfpaced.detect(selfpaced.train("riemann", first), later)
 
     def theirs() -> tuple[plain_riemann.Calibration, list[tuple[float, str, float]]]:
