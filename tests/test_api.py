@@ -24,7 +24,9 @@ def test_the_documented_examples_run(fast_run, cli, launch, tmp_path, monkeypatc
     for _ in range(2):
         fast_run("counting.py", tmp_path / "pilot", "--effect=2", participant="pilot", trials=12)
     names = {}
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S):
+    for code in re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.S
+    ):
         exec(code, names)
     assert names["scores"].p_value < 0.05 and names["results"]["scores"]["p_value"] < 0.05
     assert [d[:2] for d in names["live"]] == [d[:2] for d in names["detections"]]
@@ -80,7 +82,7 @@ def test_wrong_arguments_are_named():
 def test_what_format_1_stored_still_opens_whole(tmp_path):
     """The archive is simulated, and is never regenerated: a new format gets a new archive."""
     zipfile.ZipFile(ROOT / "tests" / "stored" / "format1.zip").extractall(tmp_path)
-    study, expected = Study(tmp_path), json.loads((tmp_path / "expected.json").read_text())
+    study, expected = Study(tmp_path), json.loads((tmp_path / "expected.json").read_text("utf-8"))
     assert study.participants()[0]["age"] == "24" and load_display(None, tmp_path).width_cm == 53
     assert load_amplifier(None, tmp_path).delay_s == 0.02
     for files in study.runs():
@@ -99,7 +101,7 @@ def test_what_format_2_stored_still_opens_whole(tmp_path):
     """Its models were trained on the recordings of format 1, one of them from a model of format 1."""
     for version in (1, 2):
         zipfile.ZipFile(ROOT / "tests" / "stored" / f"format{version}.zip").extractall(tmp_path)
-    expected = json.loads((tmp_path / "expected.json").read_text())
+    expected = json.loads((tmp_path / "expected.json").read_text("utf-8"))
     assert len(expected) == 4
     for name, (path, onsets) in expected.items():
         found = selfpaced.detect(selfpaced.load_model(tmp_path / name), tmp_path / path)

@@ -45,7 +45,7 @@ def test_a_scanner_is_waited_for_and_excel_is_named(hold, tmp_path):
     hold("a.csv")
     with pytest.raises(HeldError, match="Excel"):
         write_whole(path, "newer", patience_s=0.05)
-    assert path.read_text() == "new" and [*tmp_path.iterdir()] == [path]
+    assert path.read_text("utf-8") == "new" and [*tmp_path.iterdir()] == [path]
 
 
 @pytest.mark.skipif(sys.platform != "win32", reason="only Windows refuses to replace an open file")

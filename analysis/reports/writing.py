@@ -12,7 +12,7 @@ import numpy as np
 
 from ...participants.disk import check_free, write_whole
 from ...participants.errors import SelfpacedError
-from ...participants.text import write_json, write_table
+from ...participants.text import write_table
 from .content import Report
 from .latex import latex
 
@@ -58,7 +58,8 @@ def write(report: Report, results: dict[str, Any], folder: Path, for_papers: boo
         write_whole(folder / files[-1], figure.png)
     write_whole(folder / "report.html", page)
     content = {"format_version": FORMAT_VERSION, **results, "report_files": files}
-    write_json(folder / _RESULTS, plain(content))
+    # In ASCII, because a program on Windows that names no encoding does not read UTF-8.
+    write_whole(folder / _RESULTS, json.dumps(plain(content), indent=2, allow_nan=False) + "\n")
     for name in set(earlier).difference(files):
         (folder / Path(name).name).unlink(missing_ok=True)
     return folder / "report.html"

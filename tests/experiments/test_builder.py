@@ -13,7 +13,7 @@ from support.paths import ROOT
 
 def registered(folder):
     """An environment in which the entry points are those of `pyproject.toml` as it is now."""
-    groups = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["entry-points"]
+    groups = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["entry-points"]
     (about := folder / "selfpaced_plugin-0.dist-info").mkdir(parents=True)
     (about / "METADATA").write_text("Name: selfpaced-plugin\nVersion: 0\n")
     lines = [

@@ -69,7 +69,7 @@ def test_the_synthetic_board_serves_a_run_and_ends_with_it(cli, launch, xserver,
     assert len(board) == 1 and not alive(board) and "(simulated)" in output
 
     (path,) = tmp_path.rglob("*.xdf")
-    recording, sidecar = read(path), json.loads(path.with_suffix(".json").read_text())
+    recording, sidecar = read(path), json.loads(path.with_suffix(".json").read_text("utf-8"))
     assert recording.of_kind("eeg") == SYNTHETIC and recording.sfreq == 250 and not recording.gaps_s
     assert recording.simulated and sidecar["simulated"] and sidecar["status"] == "complete"
     real = cli("run", tmp_path / "task.py", *options[:4], "--session", 1, "--list")

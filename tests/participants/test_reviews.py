@@ -44,7 +44,7 @@ def test_analysis_leaves_out_what_was_repeated_rejected_or_marked(cli, fast_run,
     assert [line.split()[-1] for line in plan.splitlines()] == ["done", "rejected"]
 
     cli("export", "--study", tmp_path, "--out", tmp_path / ".bids")
-    assert "was rejected" in next(tmp_path.rglob("*graz_run-2_eeg.json")).read_text()
+    assert "was rejected" in next(tmp_path.rglob("*graz_run-2_eeg.json")).read_text("utf-8")
     exported = sorted((tmp_path / ".bids").rglob("*.vhdr"))
     reasons = ["repeated as run 3", "rejected", None, "a resting baseline"]
     assert [*map(why_left_out, exported)] == reasons
@@ -62,7 +62,7 @@ def test_analysis_leaves_out_what_was_repeated_rejected_or_marked(cli, fast_run,
 def test_everyone_gets_the_protocol_and_a_deviation_is_recorded(fast_run, tmp_path):
     shutil.copy(STORED / "format1_protocol.toml", tmp_path / "protocol-graz.toml")
     runs = *fast_run("graz", tmp_path), *fast_run("graz", tmp_path, participant="P2", trials=2)
-    kept, changed = (json.loads(run.with_suffix(".json").read_text()) for run in runs)
+    kept, changed = (json.loads(run.with_suffix(".json").read_text("utf-8")) for run in runs)
     assert kept["parameters"]["trials"] == 4 and kept["deviations"] == {}
     assert changed["deviations"] == {"trials": {"protocol": 4, "used": 2}}
 

@@ -131,7 +131,7 @@ def fits():
 
 
 def has_keys():
-    return desktop.focused() == window.state.window_id
+    return desktop.has_focus(window.state.window_id)
 
 
 def set_up_the_second_monitor():

@@ -53,8 +53,8 @@ class X11:
         # With no window manager, keys go to the window under the pointer.
         self._xdotool("mousemove", 600, 700, "key", dict(self._CODES).get(key, key))
 
-    def focused(self):
-        return int(self._xdotool("getwindowfocus", "-f"))
+    def has_focus(self, window_id):
+        return int(self._xdotool("getwindowfocus", "-f")) == window_id
 
     def activate(self, window_id):
         self._xdotool("windowactivate", window_id)
@@ -160,8 +160,8 @@ class Windows:
             self._user32.keybd_event(code, self._user32.MapVirtualKeyW(code, 0), flags, None)
             time.sleep(0.01)
 
-    def focused(self):
-        return self._user32.GetForegroundWindow()
+    def has_focus(self, window_id):
+        return self._user32.GetForegroundWindow() == self._user32.GetAncestor(window_id, 2)
 
     def activate(self, window_id):
         self._user32.SetForegroundWindow(window_id)

@@ -60,7 +60,7 @@ class Xdf:
 
 def only_run(study):
     (path,) = study.rglob("*.xdf")
-    return Xdf(path), json.loads(path.with_suffix(".json").read_text())
+    return Xdf(path), json.loads(path.with_suffix(".json").read_text("utf-8"))
 
 
 def only_table(study):
@@ -69,10 +69,10 @@ def only_table(study):
 
 
 def results(folder):
-    return json.loads((folder / "results.json").read_text())
+    return json.loads((folder / "results.json").read_text("utf-8"))
 
 
 def read_detections(path):
-    header, *rows = (line.split("\t") for line in path.read_text().splitlines())
+    header, *rows = (line.split("\t") for line in path.read_text("utf-8").splitlines())
     assert header == ["onset", "label", "score"]
     return [(float(onset), label) for onset, label, _ in rows]

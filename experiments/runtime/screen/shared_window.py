@@ -39,6 +39,11 @@ class SharedWindow(visual.Window):
         handle = getattr(self._hw_handle, "value", self._hw_handle)
         return handle if sys.platform != "darwin" and isinstance(handle, int) else None
 
+    @property
+    def frame_id(self) -> int | None:
+        """On Windows, the outer window, which takes the keyboard. `system_id` is its child."""
+        return getattr(self.winHandle, "_hwnd", None)
+
     def present(self) -> None:
         super().flip(self._clears)
 

@@ -76,7 +76,7 @@ class Window:
         self.misplaced = not (windowed or placement.move_to(handle, screens[number]))
         """Whether it is on another monitor than the profile's."""
         if len(screens) == 1:
-            placement.let_others_over(self._window.system_id)
+            placement.let_others_over(self._window.frame_id)
         placement.free_pointer(handle)
         handle.push_handlers(on_activate=lambda: placement.free_pointer(handle))
         self._keyboard, self._speaker = Keyboard(), speaker
@@ -166,7 +166,7 @@ class Window:
 
     def take_focus(self) -> None:
         self._window.winHandle.activate()
-        foreground.take(self._window.system_id)
+        foreground.take(self._window.frame_id)
 
     def report_to(self, operator: Operator) -> None:
         """Say where the window is, and from now on whether the keys reach it."""
@@ -178,7 +178,7 @@ class Window:
             on_activate=lambda: operator.status(has_keys=True),
             on_deactivate=lambda: operator.status(has_keys=False),
         )
-        if not foreground.take(self._window.system_id):
+        if not foreground.take(self._window.frame_id):
             operator.status(has_keys=False)
             operator.warn("Windows keeps the keyboard from the participant's window. Click on it.")
 

@@ -128,7 +128,10 @@ def test_song2017_at_full_size(cli, tmp_path, effect):
 def test_hernandez2019_at_full_size(cli, tmp_path, effect):
     cli("simulate", "hernandez2019", "--study", tmp_path, "--effect", effect, "--participants", 1)
     cli("evaluate", "hernandez2019", *sorted(tmp_path.rglob("*.xdf")), "--out", tmp_path / "out")
-    scores, page = results(tmp_path / "out")["scores"], (tmp_path / "out/report.html").read_text()
+    scores, page = (
+        results(tmp_path / "out")["scores"],
+        (tmp_path / "out/report.html").read_text("utf-8"),
+    )
     assert "496 instances, of 112 statistical or 70 Hurst" in page and "Key presses" in page
     gain = scores["tpr_hurst_3s"] - scores["chance_tpr_hurst_3s"]
     assert (gain > 0.15 and scores["p_value"] < 0.01) if effect else abs(gain) < 0.08
@@ -139,7 +142,7 @@ def test_hernandez2019_at_full_size(cli, tmp_path, effect):
 @pytest.mark.slow
 def test_other_equipment_on_the_real_stand_in(cli, tmp_path, paper):
     cli("evaluate", paper, *real("mi-vs-rest/sub-02*"), *STAND_IN, "--out", tmp_path)
-    scores, page = results(tmp_path)["scores"], (tmp_path / "report.html").read_text()
+    scores, page = results(tmp_path)["scores"], (tmp_path / "report.html").read_text("utf-8")
     assert scores["events"] == {"song2017": 35, "hernandez2019": 75}[paper]
     if paper == "song2017":
         assert scores["window_auc"] > 0.6

@@ -121,7 +121,7 @@ def test_the_eye_check_warns_on_the_real_stand_in(cli, tmp_path):
     events = ("--event", "left=T1", "--event", "right=T2", *NO_SEARCH)
     output = cli("evaluate", "shimpo2013", *real("eegmmidb/S001*"), *events, "--out", tmp_path)
     assert results(tmp_path)["scores"]["eye_accuracy"] > 0.8
-    page = (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text("utf-8")
     assert "reading eye movements" in output and "reading eye movements" in page and "PO7" in page
 
 

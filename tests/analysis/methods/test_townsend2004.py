@@ -75,10 +75,10 @@ def test_the_real_graz_run_lands_near_an_independent_implementation(cli, tmp_pat
     scores = results(tmp_path)["scores"]
     assert (scores["auc_left"], scores["auc_right"]) == pytest.approx((0.85, 0.785), abs=0.03)
     assert scores["events"] == 20 and scores["p_value"] < 0.05
-    page = (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text("utf-8")
     assert "Simulated data" not in page and "http" not in page.split("base64")[0]
     for name in ("table2", "table2_held_out"):
-        rows = list(csv.DictReader((tmp_path / f"{name}.csv").read_text().splitlines()))
+        rows = list(csv.DictReader((tmp_path / f"{name}.csv").read_text("utf-8").splitlines()))
         assert [row["RP (s)"] for row in rows] == ["none", "1.00", "1.25", "1.35"]
 
 
@@ -105,8 +105,10 @@ def test_a_simulated_study_shows_its_effect_and_none_at_zero(cli, tmp_path, effe
     else:
         assert (scores["auc_left"], scores["auc_right"]) == pytest.approx((0.5, 0.5), abs=0.06)
         assert scores["p_value"] > 0.05
-    assert "simulated" in output and "Simulated data" in (tmp_path / "out/report.html").read_text()
-    assert all("simulated" in path.read_text() for path in (tmp_path / "out").glob("*.csv"))
+    assert "simulated" in output and "Simulated data" in (tmp_path / "out/report.html").read_text(
+        "utf-8"
+    )
+    assert all("simulated" in path.read_text("utf-8") for path in (tmp_path / "out").glob("*.csv"))
 
 
 @pytest.mark.slow

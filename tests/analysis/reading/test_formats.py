@@ -232,7 +232,7 @@ def test_settings_and_profiles_as_people_type_them(cli, refused, tmp_path):
     )
     run = ("run", "graz", "--participant", "P1", "--study", tmp_path, "--simulate", "--fast")
     cli(*run, "--settings", tmp_path / "s.txt", "--set", "trials=1")
-    parameters = json.loads(next(tmp_path.rglob("*run-1.json")).read_text())["parameters"]
+    parameters = json.loads(next(tmp_path.rglob("*run-1.json")).read_text("utf-8"))["parameters"]
     assert (parameters["trials"], parameters["runs"], parameters["end_s"]) == (1, 1, 6.5)
     (tmp_path / "s.txt").write_text("triels = 2")
     assert 'Did you mean "trials"' in refused(*run, "--settings", tmp_path / "s.txt")

@@ -91,7 +91,7 @@ def test_mind_monitor_with_its_rows_of_events(tmp_path):
         | raw
         | {"HSI_TP9": ZEROS}
     )
-    lines = table(tmp_path / "a.csv", columns).read_text().splitlines()
+    lines = table(tmp_path / "a.csv", columns).read_text("utf-8").splitlines()
     lines[0] += ",Elements"
     for row, code in reversed([*zip(ROWS, CODES, strict=True)]):
         lines.insert(row + 1, f"{columns['TimeStamp'][row]},,,,,,,/Marker/{code}")
@@ -160,7 +160,9 @@ def test_a_column_of_labels_under_any_name(tmp_path, name, rest):
 @pytest.mark.parametrize("first", [0, 13, 499])
 @pytest.mark.parametrize("comma", ["", ","])
 def test_an_unnamed_marker_column_from_any_row(tmp_path, first, comma):
-    lines = table(tmp_path / "a.csv", {"time": TIMES} | eeg_columns()).read_text().splitlines()
+    lines = (
+        table(tmp_path / "a.csv", {"time": TIMES} | eeg_columns()).read_text("utf-8").splitlines()
+    )
     rows = [line + f",{MARKS[n]}" * (n >= first) for n, line in enumerate(lines[1:])]
     (tmp_path / "a.csv").write_text("\n".join([lines[0] + comma, *rows]))
     assert "without a name" in check(read(tmp_path / "a.csv"))

@@ -41,7 +41,7 @@ def test_a_filled_cache_gives_the_same_signal_and_needs_no_event(cli, refused, t
     cache.mkdir(parents=True)
     originals = [shutil.copy(path, cache) for path in real("eegmmidb/S007*")]
     fetch = ("fetch", "eegmmidb", "--out", tmp_path / "set", "--subjects")
-    assert "Schalk" in cli(*fetch, 7) and "Schalk" in (tmp_path / "set/README").read_text()
+    assert "Schalk" in cli(*fetch, 7) and "Schalk" in (tmp_path / "set/README").read_text("utf-8")
     assert "Fetched 0 people" in cli(*fetch, 7)
 
     original, first = selfpaced.read(originals[0]), runs_of("riemann", tmp_path / "set")[0]
@@ -60,7 +60,7 @@ def test_a_filled_cache_gives_the_same_signal_and_needs_no_event(cli, refused, t
 def test_moabbs_fake_set_is_ready_to_evaluate(cli, tmp_path):
     pytest.importorskip("moabb")
     assert "simulated" in cli("fetch", "fake", "--subjects", "2", "--out", tmp_path / "set")
-    about = json.loads((tmp_path / "set/dataset_description.json").read_text())
+    about = json.loads((tmp_path / "set/dataset_description.json").read_text("utf-8"))
     assert "MOABB" in about["HowToAcknowledge"]
     quick = ("--set", "thresholds=20", "--out", tmp_path / "out")
     cli("reproduce", "townsend2004", "--study", tmp_path / "set", *quick)

@@ -59,7 +59,7 @@ def test_simulate_then_reproduce(cli, tmp_path, paper):
         endings = [".png"] if name.startswith("fig") else [".csv", ".tex"]
         assert all((tmp_path / name).with_suffix(ending).exists() for ending in endings)
     for path in tmp_path.glob("*.tex"):
-        assert ("simulated data" in path.read_text()) != path.stem.endswith("_printed")
+        assert ("simulated data" in path.read_text("utf-8")) != path.stem.endswith("_printed")
 
 
 @pytest.fixture(scope="module")
@@ -106,7 +106,7 @@ def test_a_broken_recording_is_listed_and_a_rerun_does_only_what_is_missing(
     assert f"Skipped: {victim.name}" in reproduce(
         copy, "broken", "--jobs", 1, cache="same", status=4
     )
-    assert victim.name in (tmp_path / "broken/report.html").read_text()
+    assert victim.name in (tmp_path / "broken/report.html").read_text("utf-8")
     assert len(results(tmp_path / "broken")["inputs"]) == 11
 
     victim.write_bytes(whole)
@@ -200,7 +200,7 @@ def test_the_published_report_needs_no_eeg(cli, tmp_path, paper):
     assert all(check["recomputed"] is not None for check in results(tmp_path)["checks"])
     assert (tmp_path / "agrees.tex").exists() and "Recomputed" in (
         tmp_path / "report.html"
-    ).read_text()
+    ).read_text("utf-8")
 
 
 def test_the_exact_signed_rank_test_is_scipys():

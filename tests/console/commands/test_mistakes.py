@@ -77,9 +77,9 @@ def test_names_stay_text_in_reports(cli, graz_runs, tmp_path):
     path = tmp_path / f"=cmd{'&' if os.name == 'nt' else '<script>'}$x^$_raw.fif"  # no < there
     as_raw(read(graz_runs[0])).rename_channels({"Cz": "<img src=x>"}).save(path, verbose="error")
     cli("evaluate", "townsend2004", path, "--set", "thresholds=20", "--out", tmp_path / "out")
-    page = (tmp_path / "out/report.html").read_text()
+    page = (tmp_path / "out/report.html").read_text("utf-8")
     assert "<script>" not in page and "&lt;img src=x&gt;" in page
-    assert "\n'=cmd" in (tmp_path / "out/table1.csv").read_text()
+    assert "\n'=cmd" in (tmp_path / "out/table1.csv").read_text("utf-8")
     assert results(tmp_path / "out")["inputs"][0]["file"] == path.name
 
 

@@ -70,7 +70,7 @@ def test_timing_finds_a_known_delay_in_real_time(launch, xserver, tmp_path):
     command = launch("timing", "--study", tmp_path, *options, env=xserver.env)
     command.until(lambda: (xserver.pixels()[:140, :140] == 255).all(), "the patch")
     assert "(simulated)" in command.finish()
-    stored = (tmp_path / "rig.toml").read_text()
+    stored = (tmp_path / "rig.toml").read_text("utf-8")
     assert (
         tomllib.loads(stored)["delay_s"] == pytest.approx(0.047, abs=0.002)
         and "# our rig" in stored
@@ -83,7 +83,7 @@ def test_analysis_applies_the_stored_delay(cli, refused, fast_run, tmp_path):
     (path,) = fast_run("graz", tmp_path, trials=2, runs=1)
     raw, beep = Xdf(path), next(m for m in read(path).markers if m.label == "beep")
     assert beep.time_s - (raw.when("beep")[0] - raw.stamps[0]) == pytest.approx(0.08, abs=0.001)
-    assert json.loads(path.with_suffix(".json").read_text())["delay_s"] == pytest.approx(
+    assert json.loads(path.with_suffix(".json").read_text("utf-8"))["delay_s"] == pytest.approx(
         0.08, abs=0.001
     )
     (tmp_path / "amplifier.toml").write_text("delay_s = 0.02")
@@ -137,7 +137,7 @@ def test_measuring_the_display(launch, xserver, tmp_path):
     across = command.until(lambda: [*where(xserver.pixels(), "#f0b429")[1]], "the rulers")
     xserver.press("Return")
     command.finish()
-    profile = tomllib.loads((tmp_path / "display.toml").read_text())
+    profile = tomllib.loads((tmp_path / "display.toml").read_text("utf-8"))
     assert (np.ptp(across) + 1) / xserver.pixels().shape[1] * profile["width_cm"] == pytest.approx(
         40, abs=0.1
     )

@@ -41,7 +41,7 @@ def test_a_spreadsheet_imports_alike_however_it_was_saved_and_without_names(cli,
         'left out: "name"'
         in cli("participants", "import", tmp_path / "list.csv", "--study", tmp_path).lower()
     )
-    assert (tmp_path / "participants.tsv").read_text() == (
+    assert (tmp_path / "participants.tsv").read_text("utf-8") == (
         "participant_id\tage\thandedness\texperience\tconsent_date\n"
         "sub-P01\t24\tright\tnaive\t2026-03-14\nsub-007\t31\tleft\texperienced\t2026-01-02\n"
     )
@@ -78,7 +78,8 @@ def test_notes_are_added_with_their_time(cli, tmp_path):
     for text in ("first", "@second\tline"):
         cli("note", text, "--participant", "P1", "--study", tmp_path)
     rows = [
-        line.split("\t") for line in next(tmp_path.rglob("*notes.tsv")).read_text().splitlines()
+        line.split("\t")
+        for line in next(tmp_path.rglob("*notes.tsv")).read_text("utf-8").splitlines()
     ]
     assert [row[1] for row in rows] == ["note", "first", "'@second line"] and rows[1][0].startswith(
         "20"
@@ -123,7 +124,9 @@ def test_export_passes_the_validator_and_reads_back(cli, refused, fast_run, tmp_
         np.testing.assert_allclose(raw.annotations.onset, times, atol=0.51 / original.sfreq)
         np.testing.assert_allclose(raw.get_data("eeg")[:5] * 1e6, original.signal()[:5], atol=1e-3)
         table = f"{path.stem}_beh.tsv"
-        assert next(out.rglob(f"beh/{table}")).read_text() == path.with_name(table).read_text()
-    assert "sub-P1\t24\tleft\tn/a\n" in (out / "participants.tsv").read_text()
-    assert "simulated" in (out / "README").read_text()
+        assert next(out.rglob(f"beh/{table}")).read_text("utf-8") == path.with_name(
+            table
+        ).read_text("utf-8")
+    assert "sub-P1\t24\tleft\tn/a\n" in (out / "participants.tsv").read_text("utf-8")
+    assert "simulated" in (out / "README").read_text("utf-8")
     assert "not empty" in refused("export", "--study", study, "--out", out)

@@ -60,7 +60,7 @@ def test_the_plots_yield_for_a_while_after_a_late_frame():
 
 
 def test_the_visit_is_restored_today_but_nobody_is_chosen_tomorrow(tmp_path):
-    stored = json.loads((ROOT / "tests/stored/format1_console.json").read_text())
+    stored = json.loads((ROOT / "tests/stored/format1_console.json").read_text("utf-8"))
     remember(Choices(**stored), tmp_path)
     assert recall(tmp_path).model_dump() | {"day": stored["day"]} == stored
     (tmp_path / "console.json").write_text(json.dumps(stored))

@@ -52,16 +52,16 @@ def test_check_start_and_train_on_windows(cli, desk, tmp_path):
 def test_a_whole_simulated_day(desk, tmp_path):
     said = desk((1600, 960), (800, 600))("simulated_day").finish(timeout=400)
     study = tmp_path / "study"
-    assert "sub-P01\t24\tright" in (study / "participants.tsv").read_text()
-    assert "width_cm = 40.0\nheight_cm = 30.0" in (study / "display.toml").read_text()
-    assert "\t'=cap <b>slipped</b>\n" in next(study.rglob("*notes.tsv")).read_text()
+    assert "sub-P01\t24\tright" in (study / "participants.tsv").read_text("utf-8")
+    assert "width_cm = 40.0\nheight_cm = 30.0" in (study / "display.toml").read_text("utf-8")
+    assert "\t'=cap <b>slipped</b>\n" in next(study.rglob("*notes.tsv")).read_text("utf-8")
     first, aborted, closed_loop = (Xdf(path) for path in sorted(study.rglob("*.xdf")))
     kept = [label for label in aborted.labels if label.startswith(("run/", "note"))]
     assert kept == ["run/start", "run/paused", "note", "run/resumed", "run/aborted"]
     assert first.details[0]["model"] is None and closed_loop.details[0]["model"]
     assert first.details[0]["deviations"] == {} and "threshold/set" in closed_loop.labels
     page = next(study.rglob("report.html"))
-    assert (tmp_path / "opened").read_text().strip() == page.as_uri()
+    assert (tmp_path / "opened").read_text("utf-8").strip() == page.as_uri()
     assert f"tally: {results(page.parent)['scores']['hits']} of 4 hit" in said
     text = page.read_text(encoding="utf-8")
     assert "rejected: talked" in text and "learnt from graz 1, which is now left out" in text
@@ -98,7 +98,7 @@ def test_a_crash_of_the_run_or_the_console_is_told_and_loses_nothing(
         b"<sample_count>" in path.read_bytes() and "trial/start" in Xdf(path).labels
         for path in (killed, orphaned)
     )
-    sidecar = json.loads(orphaned.with_suffix(".json").read_text())
+    sidecar = json.loads(orphaned.with_suffix(".json").read_text("utf-8"))
     assert sidecar["bad_channels"] == {"C3": "flat"} and sidecar["status"] == "aborted"
     assert read(orphaned).left_out == {"T8": "marked bad"}
     day("day_after").finish()
@@ -107,7 +107,7 @@ def test_a_crash_of_the_run_or_the_console_is_told_and_loses_nothing(
 def test_one_monitor_a_brainflow_board_and_an_amplifier_that_is_restarted(cli, desk, tmp_path):
     cli("participants", "add", "P01", "--study", tmp_path / "study")
     desk(LAPTOP)("day_on_one_monitor").finish(timeout=300)
-    board, other = (json.loads(p.read_text()) for p in sorted(tmp_path.rglob("*run-1.json")))
+    board, other = (json.loads(p.read_text("utf-8")) for p in sorted(tmp_path.rglob("*run-1.json")))
     assert board["simulated"] and board["channels"][:2] == ["Fz", "C3"]
     assert not other["simulated"] and other["session"] == 2 and len(other["later_source_ids"]) == 1
     assert other["channels"][3] == "Oz"

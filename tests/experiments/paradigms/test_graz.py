@@ -75,7 +75,8 @@ def test_a_real_time_closed_loop_run(cli, launch, graz_model, tmp_path):
 
     (path,) = tmp_path.rglob("*.xdf")
     rows = [
-        line.split("\t") for line in next(tmp_path.rglob("*events.tsv")).read_text().splitlines()
+        line.split("\t")
+        for line in next(tmp_path.rglob("*events.tsv")).read_text("utf-8").splitlines()
     ]
     assert [row[2] for row in rows[1:]] == run.labels
     np.testing.assert_allclose(

@@ -35,7 +35,8 @@ def model(guided):
 @pytest.mark.slow
 def test_the_guided_sequence_calibrates_trains_and_runs_six_times(cli, guided, tmp_path):
     sidecars = sorted(
-        (json.loads(p.with_suffix(".json").read_text()) for p in guided[1]), key=lambda s: s["step"]
+        (json.loads(p.with_suffix(".json").read_text("utf-8")) for p in guided[1]),
+        key=lambda s: s["step"],
     )
     for calibration, *runs in (sidecars[:4], sidecars[4:]):
         imagery = calibration["task"].removeprefix("calib").lower()

@@ -61,7 +61,9 @@ def test_real_keys_are_recorded_with_correctness_and_reaction_time(
 
     run, _ = only_run(tmp_path)
     rows = list(
-        csv.DictReader(next(tmp_path.rglob("*events.tsv")).read_text().splitlines(), delimiter="\t")
+        csv.DictReader(
+            next(tmp_path.rglob("*events.tsv")).read_text("utf-8").splitlines(), delimiter="\t"
+        )
     )
     responses = [row for row in rows if row["trial_type"].startswith("response/")]
     assert responses.pop(2)["trial_type"] == "response/early" and "press/x" in run.labels

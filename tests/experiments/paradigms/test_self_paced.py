@@ -30,7 +30,7 @@ def test_orders_are_counterbalanced(conditions, people):
 @pytest.mark.slow
 def test_one_run_of_each_task_with_the_papers_timing(fast_run, tmp_path):
     paths = fast_run("sound-imagery", tmp_path, trials=3)
-    tasks = [json.loads(path.with_suffix(".json").read_text())["task"] for path in paths]
+    tasks = [json.loads(path.with_suffix(".json").read_text("utf-8"))["task"] for path in paths]
     assert tasks == ["CHigh", "CSiren", "IOHigh", "IOSiren"]
     run = Xdf(paths[0])
     lengths = run.when("key/space") - run.when("trial/start")

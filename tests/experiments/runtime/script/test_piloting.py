@@ -13,7 +13,9 @@ def script(cli, tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_the_new_script_is_short_is_found_and_is_never_overwritten(script, refused, tmp_path):
-    assert len(script.read_text().splitlines()) <= 32 and find_scripts([tmp_path]) == [script]
+    assert len(script.read_text("utf-8").splitlines()) <= 32 and find_scripts([tmp_path]) == [
+        script
+    ]
     assert "never overwritten" in refused("new", "counting")
     assert "hide" in refused("new", "random") and "cannot name" in refused("new", "../up")
 
@@ -43,7 +45,7 @@ def test_it_runs_under_python(script, launch, tmp_path):
     ],
 )
 def test_a_mistake_shows_the_students_own_line(script, refused, old, new, expected):
-    text = script.read_text()
+    text = script.read_text("utf-8")
     script.write_text(text.replace(old, new))
     message = refused(
         "run",
@@ -94,6 +96,6 @@ def test_the_stroop_template_shows_its_effect_in_explore(cli, fast_run, tmp_path
 def test_each_template_is_short_and_names_its_analysis(like, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cli("new", "mine", "--like", like)
-    text = (tmp_path / "mine.py").read_text()
+    text = (tmp_path / "mine.py").read_text("utf-8")
     assert len(text.splitlines()) <= 45 and "selfpaced explore" in text
     assert find_scripts([tmp_path]) == [tmp_path / "mine.py"]

@@ -134,7 +134,7 @@ def test_an_unwritable_folder_is_told(refused, tmp_path):
             "run", "graz", "--participant", "P1", "--study", study, "--simulate", "--fast"
         )
         assert "Cannot write to the study folder" in message
-    assert (tmp_path / "file").read_text() == "precious"
+    assert (tmp_path / "file").read_text("utf-8") == "precious"
 
 
 def test_a_second_instance_is_refused_and_an_interrupted_visit_resumes_in_order(
@@ -164,7 +164,7 @@ def test_a_second_instance_is_refused_and_an_interrupted_visit_resumes_in_order(
     before = {path: path.read_bytes() for path in tmp_path.rglob("*.xdf")}
     assert "Resuming the visit at run 2 of 3" in cli(*command, "--fast")
     words = [
-        json.loads(p.read_text())["parameters"]["words"][0]
+        json.loads(p.read_text("utf-8"))["parameters"]["words"][0]
         for p in sorted(tmp_path.rglob("*run-?.json"))
     ]
     assert words == [order[0], order[1], order[1], order[2]]

@@ -108,7 +108,7 @@ def test_live_survives_a_restart_and_every_output_has_what_detect_finds(eager, a
             second = amplifier(layout)
             said = process.stderr.read()
         assert process.returncode == 0 and "The amplifier is back" in said, said
-        lines = out.read_text().splitlines()
+        lines = out.read_text("utf-8").splitlines()
         inbox.settimeout(1)
         assert [inbox.recv(999).decode().strip() for _ in lines] == lines
 
