@@ -13,6 +13,9 @@ from PIL import ImageGrab
 
 from .running import wait_for
 
+IS_WINE = sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version")
+looks_at_frames = pytest.mark.skipif(IS_WINE, reason="under Wine, every PsychoPy window is black")
+
 
 def own_desktop():
     """One for a test. Windows has only the one that is there."""

@@ -5,7 +5,7 @@ Without a graphics card, that takes longer than a frame. These give the same pix
 """
 
 import sys
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pyglet
@@ -18,9 +18,15 @@ from .movie import Frame
 Picture = Image.Image | Frame
 Rgb = tuple[float, float, float]
 
-FONT = "DejaVu Sans" if sys.platform == "linux" else "Arial"
+_FONTS = ("DejaVu Sans",) if sys.platform == "linux" else ("Arial", "DejaVu Sans")
 _POINTS_PER_PX = 0.75
 _LAYOUT = (gl.GL_BGRA, gl.GL_UNSIGNED_BYTE)
+
+
+@cache
+def font() -> str:
+    """The first that is installed. On Windows, text in a missing one may not be drawn at all."""
+    return next((name for name in _FONTS if pyglet.font.have_font(name)), _FONTS[0])
 
 
 def fill(points_px: np.ndarray, colour: Rgb, opacity: float) -> None:
@@ -100,7 +106,13 @@ class Label:
         size = max(1, int(height_px * _POINTS_PER_PX))
         document = pyglet.text.decode_text("")
         rgba = [round(255 * part) for part in (*colour, 1)]
-        style = {"font_name": FONT, "font_size": size, "bold": bold, "color": rgba, "align": align}
+        style = {
+            "font_name": font(),
+            "font_size": size,
+            "bold": bold,
+            "color": rgba,
+            "align": align,
+        }
         document.set_style(0, 0, style)
         # pyglet forgets all but three fonts, with their glyphs, unless somebody holds them.
         self._font = document.get_font()

@@ -9,7 +9,7 @@ import pytest
 
 from selfpaced.analysis.reading import read
 from selfpaced.analysis.recordings.signal_quality import assess
-from support.desktops import where
+from support.desktops import IS_WINE, looks_at_frames, where
 from support.made import Xdf, noise, write_xdf
 
 
@@ -68,7 +68,7 @@ def test_timing_finds_a_known_delay_in_real_time(launch, xserver, tmp_path):
     (tmp_path / "rig.toml").write_text("# our rig\nmains_hz = 60\n")
     options = ("--simulate", "--simulated-delay", 0.047, "--flashes", 6, "--amplifier", "rig.toml")
     command = launch("timing", "--study", tmp_path, *options, env=xserver.env)
-    command.until(lambda: (xserver.pixels()[:140, :140] == 255).all(), "the patch")
+    command.until(lambda: IS_WINE or (xserver.pixels()[:140, :140] == 255).all(), "the patch")
     assert "(simulated)" in command.finish()
     stored = (tmp_path / "rig.toml").read_text("utf-8")
     assert (
@@ -130,6 +130,7 @@ def test_no_photodiode_says_what_to_do(tmp_path):
         )
 
 
+@looks_at_frames
 def test_measuring_the_display(launch, xserver, tmp_path):
     (tmp_path / "typed").write_text("40 cm\n22,5\n55\n")
     with (tmp_path / "typed").open() as typed:

@@ -6,7 +6,7 @@ import pytest
 
 from selfpaced.analysis.reading import read
 from selfpaced.analysis.trials.events import excluded_spans
-from support.desktops import where
+from support.desktops import looks_at_frames, where
 from support.made import Xdf, only_run, read_detections
 from support.running import alive, wait_for
 
@@ -87,6 +87,7 @@ def test_a_real_time_closed_loop_run(cli, launch, graz_model, tmp_path):
     assert live and live == read_detections(tmp_path / "found.tsv")[: len(live)]
 
 
+@looks_at_frames
 def test_sizes_are_centimetres_and_the_bar_follows_the_decoder(
     launch, xserver, graz_model, tmp_path
 ):

@@ -14,7 +14,7 @@ from selfpaced.experiments.runtime.ports import Decision, Press, Reading
 from selfpaced.experiments.runtime.screen.virtual import VirtualScreen
 from selfpaced.experiments.runtime.script.simulated import SimulatedParticipant
 from selfpaced.stimuli import Book, Slides, Video
-from support.desktops import where
+from support.desktops import looks_at_frames, where
 from support.made import Xdf, results
 from support.paths import real
 
@@ -178,6 +178,7 @@ def messenger(launch, xserver, model, tmp_path):
     return start
 
 
+@looks_at_frames
 def test_the_three_scenarios_in_the_real_window(messenger, xserver, tmp_path):
     command = messenger("trials=1", "min_alert_s=0.5", "max_alert_s=0.5", "attempt_s=4")
     change = {}
@@ -198,6 +199,7 @@ def test_the_three_scenarios_in_the_real_window(messenger, xserver, tmp_path):
     assert all("trial/end" in Xdf(path).labels for path in tmp_path.rglob("*.xdf"))
 
 
+@looks_at_frames
 def test_a_labs_own_video_moves_and_esc_does_not_abort(messenger, xserver, tmp_path):
     command = messenger("scenarios=video", f"video={real('media/flower.webm')[0]}")
     command.until_marker(tmp_path, "trial/start")

@@ -14,7 +14,7 @@ from selfpaced.analysis.trials.task_events import task_events
 from selfpaced.hardware.displays import Display, scale
 from selfpaced.participants.orders import Order
 from selfpaced.stimuli import hum, ring, siren
-from support.desktops import where
+from support.desktops import looks_at_frames, where
 from support.made import Xdf, only_run
 
 
@@ -61,6 +61,7 @@ def test_a_profile_of_another_shape_cannot_give_true_centimetres():
     assert "another shape" in scale(Display(width_cm=48, height_cm=27), (1280, 1024))[1]
 
 
+@looks_at_frames
 def test_the_ring_in_pixels_and_early_and_missing_presses(launch, xserver, graz_runs, tmp_path):
     (tmp_path / "display.toml").write_text("width_cm = 32\nheight_cm = 18\ndistance_cm = 70\n")
     launch("replay", graz_runs[0]).until_said("Streaming")

@@ -11,7 +11,7 @@ from selfpaced.experiments.runtime.screen.window import Window
 window = Window(None, Speaker(False), pilot=True)
 from psychopy import visual
 from psychopy.visual.shape import BaseShapeStim
-from selfpaced.experiments.runtime.screen.brushes import FONT
+from selfpaced.experiments.runtime.screen.brushes import font
 from selfpaced.experiments.runtime.screen.native import Native
 
 ramp = np.linspace(0, 255, 60 * 40 * 3).reshape(3, 40, 60).transpose(1, 2, 0)
@@ -44,7 +44,7 @@ theirs = [
     visual.ImageStim(win, veil, pos=(-300, 0), size=(1080, 720), interpolate=True),
     BaseShapeStim(win, vertices=corners, fillColor="#e0564b", opacity=0.5, **shape),
     visual.Rect(win, pos=(0, -200), size=(400, 60), fillColor="teal", **shape),
-    visual.TextStim(win, words, FONT, (40, 90), color="#f0e6a0", height=41, wrapWidth=250, bold=True),
+    visual.TextStim(win, words, font(), (40, 90), color="#f0e6a0", height=41, wrapWidth=250, bold=True),
 ]
 expected = pixels(*map(Native, theirs))
 shared, afterwards = pixels(Ours()), pixels(*map(Native, theirs))

@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from selfpaced.stimuli import Sound
-from support.desktops import where
+from support.desktops import looks_at_frames, where
 from support.made import only_run, only_table, results
 
 SCRIPT = '''"""Everything at once."""
@@ -61,6 +61,7 @@ def test_with_no_display_it_runs_fast_and_has_help_and_a_preview(script, launch,
     ]
 
 
+@looks_at_frames
 def test_true_sizes_and_a_real_mouse(script, launch, xserver, graz_runs, tmp_path):
     def click(right_cm, down_cm, button=1):
         xserver.point(round(width / 2 + 40 * right_cm), round(height / 2 + 40 * down_cm))
