@@ -134,4 +134,4 @@ def test_suggested_commands_are_quoted_as_cmd_wants(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", "win32")
         line = as_typed(["evaluate", r"C:\eeg\a.edf", "D:\\my data\\", "a=R&D", 'say "hi"', ""])
-    assert line == r'selfpaced evaluate C:\eeg\a.edf "D:\my data\\" "a=R&D" "say ""hi""" ""'
+    assert line == r'selfpaced evaluate "C:\eeg\a.edf" "D:\my data\\" "a=R&D" "say ""hi""" ""'
