@@ -21,6 +21,7 @@ _STAMP = VENV / "selfpaced-installed"
 _WINDOWS = sys.platform == "win32"
 _WANTED = "Python 3.11, 64-bit" if _WINDOWS else "Python 3.11 or 3.12"
 _REQUESTS = ["cpython-3.11-windows-x86_64"] if _WINDOWS else ["cpython-3.11", "cpython-3.12"]
+_SOURCE = "your distribution or python.org" if sys.platform == "linux" else "python.org"
 _DESCRIBE = (
     "import json, sys, sysconfig; "
     "print(json.dumps([sys.implementation.name, *sys.version_info[:2], sysconfig.get_platform()]))"
@@ -58,7 +59,7 @@ def prepare(part: str) -> None:
     if have != _ALL:
         say(
             f"The analysis works with this Python, but paradigms do not: PsychoPy needs {_WANTED}. "
-            "For those, install it from python.org, and run this again."
+            f"For those, install it from {_SOURCE}, and run this again."
         )
     if not current:
         parts = sorted({"run", part, *before.parts})
@@ -89,7 +90,7 @@ def _make(have: int, may_download: bool) -> bool:
         why_not = uv("python", "install", "--no-bin", "--no-registry", _REQUESTS[0]).errors
         python = _find()
     if not python:
-        lack = f"none was found, and uv could not download one. Install {_WANTED} from python.org"
+        lack = f"none was found, and uv could not download one. Install it from {_SOURCE}"
         if _reach_of(own) == have == _NOTHING:
             other = f" Or let uv download it: {cause_of(why_not)}" if cause_of(why_not) else ""
             last = "".join(f"    {line}\n" for line in why_not.splitlines()[-6:])

@@ -3,6 +3,7 @@
 Selecting text in a Windows console blocks whoever prints, as do Ctrl+S and a pipe that nobody reads.
 """
 
+import ctypes
 import os
 import queue
 import stat
@@ -39,10 +40,14 @@ def _can_block(stream: TextIO) -> bool:
 
 
 def _go_to_one_place(first: TextIO, second: TextIO) -> bool:
-    one, other = os.fstat(first.fileno()), os.fstat(second.fileno())
-    if one.st_ino:
-        return os.path.samestat(one, other)
+    if sys.platform != "win32":
+        return os.path.sameopenfile(first.fileno(), second.fileno())
+    import msvcrt
+
     # Windows numbers neither pipes nor consoles, and calls NUL a terminal too.
+    handles = [ctypes.c_void_p(msvcrt.get_osfhandle(own.fileno())) for own in (first, second)]
+    if ctypes.WinDLL("kernelbase").CompareObjectHandles(*handles):
+        return True
     return all(type(_raw(own)).__name__ == "_WindowsConsoleIO" for own in (first, second))
 
 

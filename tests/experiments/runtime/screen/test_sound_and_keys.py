@@ -62,7 +62,9 @@ def test_a_key_bears_the_keyboards_time_and_the_sidecar_names_the_devices(
     amplifier("counted")
     (tmp_path / ".asoundrc").write_text(ALSA)
     (tmp_path / "slow.py").write_text(SLOW_FRAMES)
-    options = ("--participant", "P1", "--study", tmp_path, "--sound-device", "booth")
+    options = ("--participant", "P1", "--study", tmp_path)
+    booth = "booth" if sys.platform == "linux" else None  # ALSA can make up a device
+    options += ("--sound-device", booth) if booth else ("--no-sound",)
     command = launch("run", "slow.py", *options, env=xserver.env | {"HOME": str(tmp_path)})
     spans = []
     for count in (1, 2):
@@ -74,7 +76,7 @@ def test_a_key_bears_the_keyboards_time_and_the_sidecar_names_the_devices(
 
     run, sidecar = only_run(tmp_path)
     assert (sidecar["screen"]["sound_device"], sidecar["screen"]["key_times"]) == (
-        "booth",
+        booth,
         "keyboard",
     )
     for (before, after), pressed in zip(spans, run.when("key/space"), strict=True):

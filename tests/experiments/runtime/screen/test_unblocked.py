@@ -69,5 +69,4 @@ def test_order_is_kept_and_a_child_that_lives_on_does_not_hold_it_up():
         timeout=90,
     )
     words, expected = done.stdout.decode().split(), [*map(str, range(200)), "unflushed"]
-    assert (words[0], sorted(words[1:-1]), words[-1]) == ("before", sorted(expected), "after")
-    assert words[1:-1] == expected or sys.platform == "win32"  # where two pipes cannot be compared
+    assert words == ["before", *expected, "after"]
