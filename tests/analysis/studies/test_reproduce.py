@@ -7,6 +7,7 @@ from selfpaced.analysis.methods import PAPERS, load_paper
 from selfpaced.analysis.reports.content import Table
 from selfpaced.analysis.reports.latex import latex
 from selfpaced.analysis.scoring.significance import signed_rank
+from support.desktops import IS_WINE
 from support.made import results
 from support.running import wait_for
 
@@ -118,6 +119,7 @@ def test_a_broken_recording_is_listed_and_a_rerun_does_only_what_is_missing(
     )
 
 
+@pytest.mark.skipif(IS_WINE, reason="Dask waits for ever for Wine's clock to tick as Windows' does")
 def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_is_killed(
     reproduce, launch, study, tmp_path
 ):
