@@ -21,6 +21,12 @@ from ..participants.errors import SelfpacedError
 Message = dict[str, Any]
 
 
+def _line(message: Message) -> bytes:
+    """Libraries hand us NumPy's numbers at times, and no value may silence a process."""
+    text = json.dumps(message, default=lambda own: getattr(own, "tolist", own.__str__)())
+    return text.encode() + b"\n"
+
+
 class _Inbox:
     """Reads lines on a thread, so that the sender never waits for the reader."""
 
@@ -65,7 +71,7 @@ class Child:
 
     def send(self, message: Message) -> None:
         with contextlib.suppress(OSError, ValueError):  # a dead child is reported by check
-            self._stdin.write(json.dumps(message).encode() + b"\n")
+            self._stdin.write(_line(message))
             self._stdin.flush()
 
     def _collect(self) -> None:
@@ -156,7 +162,7 @@ class Parent:
     def _write(self) -> None:
         while (message := self._outbox.get()) is not None:
             with contextlib.suppress(OSError):
-                self._sink.write(json.dumps(message).encode() + b"\n")
+                self._sink.write(_line(message))
 
     def finish(self) -> None:
         self._outbox.put(None)
