@@ -1,10 +1,13 @@
 """Saves `faces.psyexp` with both of our components, and compiles that file as Builder does."""
 
+import os
+import sys
 from pathlib import Path
 
 from psychopy import experiment, plugins
 from psychopy.scripts.psyexpCompile import compileScript
 
+sys.path += os.environ.get("PYTHONPATH", "").split(os.pathsep)  # an embedded Python ignores it
 plugins.activatePlugins()
 kinds, exp = experiment.getAllComponents(), experiment.Experiment()
 settings = {

@@ -125,7 +125,9 @@ class Windows:
         *(("Tab", 0x09), ("Return", 0x0D), ("shift", 0x10), ("ctrl", 0x11), ("Escape", 0x1B)),
         *(
             ("space", 0x20),
+            ("Up", 0x26),
             ("Right", 0x27),
+            ("Down", 0x28),
             ("F12", 0x7B),
             ("Control_L", 0xA2),
             ("Control_R", 0xA3),
@@ -159,7 +161,7 @@ class Windows:
     def _chord(self, names):
         for own, up in [*((n, 0) for n in names), *((n, self._UP) for n in reversed(names))]:
             code = dict(self._CODES).get(own) or self._user32.VkKeyScanW(ord(own)) & 0xFF
-            flags = up | self._EXTENDED * (own in ("Right", "Control_R"))
+            flags = up | self._EXTENDED * (own in ("Up", "Right", "Down", "Control_R"))
             self._user32.keybd_event(code, self._user32.MapVirtualKeyW(code, 0), flags, None)
             time.sleep(0.01)
 

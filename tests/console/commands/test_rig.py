@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 import tomllib
 
 import numpy as np
@@ -51,7 +52,8 @@ def test_doctor_goes_on_past_failures_and_monitor_names_bad_channels(launch, gra
     text = " ".join(output.split())
     assert "FAILED Profile Graz 27 runs at 128 Hz, but the stream at 250" in text
     assert "FAILED Model" in text and "flat: C4 (check the lead" in text
-    assert "ok Test marker" in text and "FAILED Screen There is no display" in text
+    assert "ok Test marker" in text
+    assert "FAILED Screen There is no display" in text or sys.platform != "linux"  # they have one
     assert "flat: C4" in launch("monitor", "--duration", 1.5).finish()
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -106,7 +107,8 @@ def test_export_passes_the_validator_and_reads_back(cli, refused, fast_run, tmp_
     runs += fast_run("sound-imagery", study, participant="P2", trials=2, tasks="C_High")
     assert "3 runs" in cli("export", "--study", study, "--out", out)
 
-    validator = Path(sys.executable).with_name("bids-validator-deno")
+    if not (validator := shutil.which("bids-validator-deno", path=Path(sys.executable).parent)):
+        pytest.skip("needs the BIDS validator's program beside this Python")
     env = os.environ | {"DENO_NO_UPDATE_CHECK": "1"}
     done = subprocess.run([validator, out, "--json"], capture_output=True, env=env)
     issues = json.loads(done.stdout)["issues"]["issues"]
