@@ -170,6 +170,7 @@ class Windows:
 
     def activate(self, window_id):
         self._user32.SetForegroundWindow(window_id)
+        self._user32.BringWindowToTop(window_id)
 
     def pixels(self):
         return np.asarray(ImageGrab.grab().convert("RGB")).astype(int)
