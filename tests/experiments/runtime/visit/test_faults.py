@@ -1,5 +1,6 @@
 """What goes wrong on a recording day, each with real processes."""
 
+import contextlib
 import json
 import time
 
@@ -180,11 +181,9 @@ def test_labrecorder_gets_the_same_samples_markers_and_result(
     command = graz("--set=trials=4", "--set=runs=1", "--wait-for-recorder")
     command.until_said("Waiting for the other recorder")
     other, path = LabRecorder(), tmp_path / "other" / "lab.xdf"
-    other.start(
-        path,
-        [{"name": name} for name in ("amp", "selfpaced-markers", "selfpaced-details")],
-        timeout=60,
-    )
+    names = ("amp", "selfpaced-markers", "selfpaced-details")
+    with contextlib.suppress(TimeoutError):  # on Windows it records, but its wrapper never hears so
+        other.start(path, [{"name": name} for name in names], timeout=15)
     try:
         command.until_marker(tmp_path / "sub-P1", "instructions")
         xserver.press("Return")
