@@ -19,8 +19,8 @@ class HeadMap(QWidget):
     `hovered` and `clicked` are emitted with a channel's name, and `hovered` with "" beside them.
     """
 
-    hovered = pyqtSignal(str)  # type: ignore[call-arg]
-    clicked = pyqtSignal(str)  # type: ignore[call-arg]
+    hovered = pyqtSignal(str)
+    clicked = pyqtSignal(str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -70,7 +70,7 @@ class HeadMap(QWidget):
             painter.setBrush(QColor("white"))
             painter.drawEllipse(_CENTRE, _RADIUS, _RADIUS)
             nose = [(-11, 12.5), (0, 2), (11, 12.5)]
-            painter.drawPolyline([QPointF(WIDTH / 2 + x, y) for x, y in nose])
+            painter.drawPolyline(*[QPointF(WIDTH / 2 + x, y) for x, y in nose])
         font.setPixelSize(8 if dot > 8 else 6)
         painter.setFont(font)
         for name, at in self.spots.items():

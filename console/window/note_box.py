@@ -14,8 +14,8 @@ from .style import button
 class NoteBox(QLineEdit):
     """Enter or `keep` saves it. Then `noted` is emitted with its text, or `failed` with why not."""
 
-    noted = pyqtSignal(str)  # type: ignore[call-arg]
-    failed = pyqtSignal(str)  # type: ignore[call-arg]
+    noted = pyqtSignal(str)
+    failed = pyqtSignal(str)
 
     def __init__(self, setup: SetupPanel) -> None:
         super().__init__()

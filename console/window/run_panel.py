@@ -22,7 +22,7 @@ _VIEW_PX, _VIEW_EVERY_S = (192, 108), 1.0
 class RunPanel(QWidget):
     """`wanted` is emitted with a threshold that the operator asks for."""
 
-    wanted = pyqtSignal(float)  # type: ignore[call-arg]
+    wanted = pyqtSignal(float)
 
     def __init__(self) -> None:
         super().__init__()

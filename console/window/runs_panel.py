@@ -32,7 +32,7 @@ _VERDICT = list(_COLUMNS).index("Verdict")
 class RunsPanel(QWidget):
     """`reviewed` is emitted when a run is rejected or taken back."""
 
-    reviewed = pyqtSignal()  # type: ignore[call-arg]
+    reviewed = pyqtSignal()
 
     def __init__(self, study: Study) -> None:
         super().__init__()

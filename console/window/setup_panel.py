@@ -34,7 +34,7 @@ class SetupPanel(QWidget):
     changes : The settings that differ from the protocol or the defaults, as typed.
     """
 
-    changed = pyqtSignal()  # type: ignore[call-arg]
+    changed = pyqtSignal()
 
     def __init__(self, study: Path, profile: str | None, port: str | None, simulate: bool) -> None:
         """`profile`, `port` and `simulate` are as the command line gives them."""

@@ -38,7 +38,7 @@ def _draw_rows(curve: pyqtgraph.PlotCurveItem, x: np.ndarray, rows: np.ndarray) 
 class Traces(_Plot):
     """`hovered` is emitted with the channel under the pointer, or with "" when it leaves."""
 
-    hovered = pyqtSignal(str)  # type: ignore[call-arg]
+    hovered = pyqtSignal(str)
 
     def __init__(self) -> None:
         super().__init__()
