@@ -47,8 +47,8 @@ def sources():
 
 @pytest.mark.slow
 def test_from_git_for_analysis_and_from_a_wheel_for_the_lab(graz_runs, xserver, tmp_path):
-    if not (ROOT / ".git").exists():
-        pytest.skip("needs a git checkout")
+    if not ((ROOT / ".git").exists() and shutil.which("git")):
+        pytest.skip("needs git, and a checkout")
     repository, home = tmp_path / "repository", tmp_path / "home"
     for name in sources():
         (repository / name).parent.mkdir(parents=True, exist_ok=True)
