@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from selfpaced.install import environment
+from selfpaced.install import environment, pins
 from selfpaced.install.causes import cause_of
 from selfpaced.install.programs import Done
 from selfpaced.install.uv import settings_from
@@ -104,6 +104,19 @@ def test_a_python_for_the_analysis_serves_until_a_better_one_is_there(computer, 
 )
 def test_a_failure_is_put_down_to_its_own_cause(said, cause):
     assert cause in cause_of(said) and cause_of("something new") == ""
+
+
+@pytest.mark.parametrize(
+    ("on_macs", "said"),
+    [
+        (Done(False, "", "numba has no usable wheels"), "no usable wheels"),
+        (Done(True, "stranger==1.0", ""), "not pinned: stranger==1.0"),
+    ],
+)
+def test_pins_that_fail_on_one_kind_of_computer_fail_the_check(on_macs, said, monkeypatch, capsys):
+    fine = Done(True, "", "")
+    monkeypatch.setattr(pins, "uv", lambda *a, **_: on_macs if "x86_64-apple-darwin" in a else fine)
+    assert pins.check() == 1 and capsys.readouterr().err.count(said) == 3
 
 
 def test_uv_uses_the_mirror_that_pip_is_set_to():
